@@ -32,6 +32,8 @@ type ModelInfo struct {
 	Parameters []Parameter `json:"parameters,omitempty"`
 	// Quotes are the market quotes that the initial state was built from.
 	Quotes []Quote `json:"quotes,omitempty"`
+	// Warnings are shown with every result. They name settings that are valid but may mislead.
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // State is one coordinate of a model.
