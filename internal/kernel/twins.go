@@ -2,203 +2,147 @@ package kernel
 
 import "math"
 
-// Add works element by element.
-func Add(dst []float64, a, b []float64) {
+// The plain twins of the element-wise kernels. They run where the assembly
+// cannot, and are what it is tested against.
+
+func addGo(dst, a, b []float64) {
 	for i := range dst {
 		dst[i] = a[i] + b[i]
 	}
 }
 
-// Sub works element by element.
-func Sub(dst []float64, a, b []float64) {
+func subGo(dst, a, b []float64) {
 	for i := range dst {
 		dst[i] = a[i] - b[i]
 	}
 }
 
-// Mul works element by element.
-func Mul(dst []float64, a, b []float64) {
+func mulGo(dst, a, b []float64) {
 	for i := range dst {
 		dst[i] = a[i] * b[i]
 	}
 }
 
-// Div works element by element.
-func Div(dst []float64, a, b []float64) {
+func divGo(dst, a, b []float64) {
 	for i := range dst {
 		dst[i] = a[i] / b[i]
 	}
 }
 
-// Max works element by element.
-func Max(dst []float64, a, b []float64) {
+func maximumGo(dst, a, b []float64) {
 	for i := range dst {
 		dst[i] = max(a[i], b[i])
 	}
 }
 
-// Min works element by element.
-func Min(dst []float64, a, b []float64) {
+func minimumGo(dst, a, b []float64) {
 	for i := range dst {
 		dst[i] = min(a[i], b[i])
 	}
 }
 
-// Less works element by element.
-func Less(dst []float64, a, b []float64) {
+func lessGo(dst, a, b []float64) {
 	for i := range dst {
 		dst[i] = truth(a[i] < b[i], a[i], b[i])
 	}
 }
 
-// LessEq works element by element.
-func LessEq(dst []float64, a, b []float64) {
+func lessEqGo(dst, a, b []float64) {
 	for i := range dst {
 		dst[i] = truth(a[i] <= b[i], a[i], b[i])
 	}
 }
 
-// Equal works element by element.
-func Equal(dst []float64, a, b []float64) {
+func equalGo(dst, a, b []float64) {
 	for i := range dst {
 		dst[i] = truth(a[i] == b[i], a[i], b[i])
 	}
 }
 
-// MulAdd works element by element.
-func MulAdd(dst []float64, a, b, c []float64) {
+func mulAddGo(dst, a, b, c []float64) {
 	for i := range dst {
 		dst[i] = a[i]*b[i] + c[i]
 	}
 }
 
-// Select works element by element.
-func Select(dst []float64, cond, a, b []float64) {
-	for i := range dst {
-		dst[i] = choose(cond[i], a[i], b[i])
-	}
-}
-
-// Affine works element by element.
-func Affine(dst []float64, k float64, a []float64, c float64) {
+func affineGo(dst, a []float64, k, c float64) {
 	for i := range dst {
 		dst[i] = k*a[i] + c
 	}
 }
 
-// Axpy works element by element.
-func Axpy(dst []float64, k float64, a, b []float64) {
+func axpyGo(dst, a, b []float64, k float64) {
 	for i := range dst {
 		dst[i] = k*a[i] + b[i]
 	}
 }
 
-// Exp works element by element.
-func Exp(dst []float64, a []float64) {
+func expGo(dst, a []float64) {
 	for i := range dst {
-		dst[i] = math.Exp(a[i])
+		dst[i] = wideExp(a[i])
 	}
 }
 
-// Log works element by element.
-func Log(dst []float64, a []float64) {
+func logGo(dst, a []float64) {
 	for i := range dst {
-		dst[i] = math.Log(a[i])
+		dst[i] = wideLog(a[i])
 	}
 }
 
-// Sqrt works element by element.
-func Sqrt(dst []float64, a []float64) {
+func sqrtGo(dst, a []float64) {
 	for i := range dst {
 		dst[i] = math.Sqrt(a[i])
 	}
 }
 
-// NormCDF works element by element.
-func NormCDF(dst []float64, a []float64) {
+func normCDFGo(dst, a []float64) {
 	for i := range dst {
 		dst[i] = 0.5 * math.Erfc(-a[i]/math.Sqrt2)
 	}
 }
 
+func chooseGo(dst, cond, a, b []float64) {
+	for i := range dst {
+		switch {
+		case math.IsNaN(cond[i]):
+			dst[i] = math.NaN()
+		case cond[i] != 0:
+			dst[i] = a[i]
+		default:
+			dst[i] = b[i]
+		}
+	}
+}
+
+func mirrorGo(a, b []float64, cos, sin float64) {
+	for i := range a {
+		a[i], b[i] = cos*a[i]+sin*b[i], sin*a[i]-cos*b[i]
+	}
+}
+
 func truth(holds bool, a, b float64) float64 {
-	if math.IsNaN(a) || math.IsNaN(b) {
+	switch {
+	case math.IsNaN(a) || math.IsNaN(b):
 		return math.NaN()
-	}
-	if holds {
+	case holds:
 		return 1
-	}
-	return 0
-}
-func choose(cond, a, b float64) float64 {
-	if math.IsNaN(cond) {
-		return cond
-	}
-	if cond != 0 {
-		return a
-	}
-	return b
-}
-
-// SumLanes adds a[p] to sums[p%Lanes].
-func SumLanes(sums *[Lanes]float64, a []float64) {
-	for p, x := range a {
-		sums[p%Lanes] += x
+	default:
+		return 0
 	}
 }
 
-// SumSquares returns Σ (a[p] - centre)².
-func SumSquares(a []float64, centre float64) (sum float64) {
-	for _, x := range a {
-		sum += (x - centre) * (x - centre)
+// wideExp avoids the top of the range, where math.Exp on amd64 overflows early.
+func wideExp(x float64) float64 {
+	if x > 709 {
+		return math.E * math.Exp(x-1)
 	}
-	return sum
+	return math.Exp(x)
 }
 
-// Dot returns Σ a[p] b[p].
-func Dot(a, b []float64) (sum float64) {
-	for p, x := range a {
-		sum += x * b[p]
+// wideLog avoids subnormal numbers, which math.Log on amd64 gets wrong.
+func wideLog(x float64) float64 {
+	if x < 0x1p-1022 {
+		return math.Log(x*0x1p54) - 54*math.Ln2
 	}
-	return sum
-}
-
-// Finite reports whether a holds no NaN and no infinity.
-func Finite(a []float64) bool {
-	for _, x := range a {
-		if math.IsNaN(x) || math.IsInf(x, 0) {
-			return false
-		}
-	}
-	return true
-}
-
-// Linear is an affine map of columns.
-type Linear struct {
-	matrix [][]float64
-	offset []float64
-}
-
-// NewLinear copies the map; offset may be nil.
-func NewLinear(matrix [][]float64, offset []float64) *Linear {
-	l := &Linear{offset: make([]float64, len(matrix))}
-	copy(l.offset, offset)
-	for _, row := range matrix {
-		l.matrix = append(l.matrix, append([]float64(nil), row...))
-	}
-	return l
-}
-
-// Apply sets dst[i] = offset[i] + Σ_j matrix[i][j] in[j].
-func (l *Linear) Apply(dst, in [][]float64) {
-	for i, row := range l.matrix {
-		for p := range dst[i] {
-			dst[i][p] = l.offset[i]
-		}
-		for j, k := range row {
-			if k != 0 {
-				Axpy(dst[i], k, in[j], dst[i])
-			}
-		}
-	}
+	return math.Log(x)
 }
