@@ -21,8 +21,8 @@ func TestPhiloxKnownAnswers(t *testing.T) {
 			{math.MaxUint64, math.MaxUint64, math.MaxUint64, [4]uint64{0x408f276d, 0x41c83b0e, 0xa20bc7c6, 0x6d5451fd}},
 			{0x299f31d0a4093822, 0x85a308d3243f6a88, 0x0370734413198a2e, [4]uint64{0xd16cfe09, 0x94fdcceb, 0x5001e420, 0x24126ea1}},
 		} {
-			generator, words := NewPhilox(c.key), make([]uint64, 3*Lanes)
-			for n := range uint64(24) {
+			generator, words := NewPhilox(c.key), make([]uint64, 6*Lanes)
+			for n := range uint64(48) {
 				generator.Words(words, c.low-n, c.high)
 				at := words[n/8*Lanes+n%8:]
 				if got := [4]uint64{at[0], at[8], at[16], at[24]}; got != c.want {

@@ -3,6 +3,7 @@ package main
 import (
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
 )
 
 // Random words are 32 bits in the low half of an element. The high half may
@@ -13,32 +14,72 @@ var randomKernels = []kernel{
 	{"philox", "dst []uint64, keys *[20]uint64, first, stream uint64", machine.philox},
 	{"scramble", "dst []uint64, points []uint32, seeds *[128]uint64", machine.scramble},
 	{"normals", "dst []float64, words []uint64", func(m machine) {
-		m.apply("words", func(in []vector) vector { return m.normal(in[0]) })
+		// Two short loops overlap their iterations better than one long one.
+		m.apply("words", func(in []vector) vector { return m.quantileArgument(m.stretch(in[0])) })
+		m.apply("words dst", func(in []vector) vector { return m.quantile(m.stretch(in[0]), in[1]) })
 	}},
 }
 
-// philox turns eight counters at a time into 32 words.
+// philoxCounters is the number of counters behind each group of 32 words.
+const philoxCounters = 8
+
+// philox takes four groups at a time where the registers allow, as the rounds
+// of one group wait on each other.
 func (m machine) philox() {
-	const counters = 8
-	m.unroll = 8 * counters / m.registerBytes()
-	keys := pointee("keys")
-	position := m.addWords(m.scalar("first"), m.load(table(0, 1, 2, 3, 4, 5, 6, 7)))
-	sweep(groupBytes, "dst", func(at []operand.Mem) {
-		stream := m.scalar("stream")
-		c := [4]vector{position, m.shiftRight(position, 32), stream, m.shiftRight(stream, 32)}
-		for round := range 10 {
-			left := m.mulWords(c[0], m.word(0xD2511F53))
-			right := m.mulWords(c[2], m.word(0xCD9E8D57))
-			c[0] = m.xor(m.xor(c[1], m.broadcast(keys.Offset(16*round))), m.shiftRight(right, 32))
-			c[2] = m.xor(m.xor(c[3], m.broadcast(keys.Offset(16*round+8))), m.shiftRight(left, 32))
-			c[1], c[3] = right, left
+	p := philoxLoop{dst: base("dst"), keys: pointee("keys"), position: build.GP64()}
+	end := build.Load(build.Param("dst").Len(), build.GP64())
+	build.SHLQ(operand.U8(3), end)
+	build.XORQ(p.position, p.position)
+	if m.wide {
+		most := build.GP64()
+		build.MOVQ(end, most)
+		build.ANDQ(operand.I32(-m.unroll*groupBytes), most)
+		p.run(m, most)
+		m.unroll = 1
+	}
+	p.run(m, end)
+}
+
+type philoxLoop struct {
+	dst, keys operand.Mem
+	position  reg.Register // byte offset into dst
+}
+
+func (p philoxLoop) run(m machine, end reg.Register) {
+	counters := m.bytes() / 8
+	steps := make([]uint64, counters)
+	for i := range steps {
+		steps[i] = uint64(i)
+	}
+	const counterBytesLog2 = 5
+	done, scratch := build.GP64(), build.AllocLocal(8)
+	build.MOVQ(p.position, done)
+	build.SHRQ(operand.U8(counterBytesLog2), done)
+	build.MOVQ(done, scratch)
+	low := m.addWords(m.addWords(m.scalar("first"), m.broadcast(scratch)), m.load(table(steps...)))
+	advance(p.position, end, counters<<counterBytesLog2, func() {
+		words, mask := m.philoxRounds(low, m.scalar("stream"), p.keys), m.word(lowHalf)
+		for w, word := range words {
+			for i, r := range m.and(word, mask) {
+				counter := i * m.registerBytes() / 8
+				element := counter/philoxCounters*32 + w*philoxCounters + counter%philoxCounters
+				build.VMOVUPD(r, p.dst.Idx(p.position, 1).Offset(8*element))
+			}
 		}
-		mask := m.word(lowHalf)
-		for i, word := range c {
-			m.store(at[0].Offset(i*m.bytes()), m.and(word, mask))
-		}
-		update(build.VPADDQ, position, position, m.word(counters))
+		update(build.VPADDQ, low, low, m.word(uint64(counters)))
 	})
+}
+
+func (m machine) philoxRounds(low, high vector, keys operand.Mem) [4]vector {
+	c := [4]vector{low, m.shiftRight(low, 32), high, m.shiftRight(high, 32)}
+	for round := range 10 {
+		left := m.mulWords(c[0], m.word(0xD2511F53))
+		right := m.mulWords(c[2], m.word(0xCD9E8D57))
+		c[0] = m.xor3(m.shiftRight(right, 32), c[1], m.broadcast(keys.Offset(16*round)))
+		c[2] = m.xor3(m.shiftRight(left, 32), c[3], m.broadcast(keys.Offset(16*round+8)))
+		c[1], c[3] = right, left
+	}
+	return c
 }
 
 // scramble hashes each point once for each of the 32 lanes.

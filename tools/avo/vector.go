@@ -159,14 +159,47 @@ func deduct(sum, a, b vector) vector     { return update(build.VFNMADD231PD, sum
 // hornerStep turns p into p x + c, in place.
 func hornerStep(p, x, c vector) vector { return update(build.VFMADD213PD, p, x, c) }
 
-// polynomial gives Σ coefficients[k] xᵏ.
-func (m machine) polynomial(x vector, coefficients []float64) vector {
-	last := len(coefficients) - 1
-	p := m.clone(m.number(coefficients[last]))
-	for k := last - 1; k >= 0; k-- {
-		hornerStep(p, x, m.number(coefficients[k]))
+// horner evaluates polynomials of one degree, each Σ table[k] xᵏ, side by side.
+func (m machine) horner(x vector, tables ...[]float64) []vector {
+	last := len(tables[0]) - 1
+	var sums []vector
+	for _, coefficients := range tables {
+		sums = append(sums, m.clone(m.number(coefficients[last])))
 	}
-	return p
+	for k := last - 1; k >= 0; k-- {
+		for i, sum := range sums {
+			hornerStep(sum, x, m.number(tables[i][k]))
+		}
+	}
+	return sums
+}
+
+// longPolynomial shortens the chain of dependent instructions by summing even
+// and odd powers apart. The first two or three terms, which settle the rounding, come last.
+func (m machine) longPolynomial(x vector, coefficients []float64) vector {
+	head := 2 + len(coefficients)%2
+	var even, odd []float64
+	for k := head; k < len(coefficients); k += 2 {
+		even, odd = append(even, coefficients[k]), append(odd, coefficients[k+1])
+	}
+	halves := m.horner(m.mul(x, x), even, odd)
+	sum := accumulate(halves[0], x, halves[1])
+	for k := head - 1; k >= 0; k-- {
+		hornerStep(sum, x, m.number(coefficients[k]))
+	}
+	return sum
+}
+
+// xor3 gives a ^ b ^ c and may overwrite a.
+func (m machine) xor3(a, b, c vector) vector {
+	if !m.wide {
+		return m.xor(a, m.xor(b, c))
+	}
+	const parity = 0x96
+	for i := range a {
+		build.VPTERNLOGQ(operand.U8(parity), c[i], b[i], a[i])
+	}
+	return a
 }
 
 // where gives yes where a stands in the relation to b, and no elsewhere.
