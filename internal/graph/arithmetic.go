@@ -124,6 +124,14 @@ func (x Node) Sqrt() Node { return x.g.apply(opSqrt, x) }
 // NormCDF returns the standard normal distribution function.
 func (x Node) NormCDF() Node { return x.g.apply(opNormCDF, x) }
 
+// Tanh returns the hyperbolic tangent. Its derivatives stay finite however large x is.
+func (x Node) Tanh() Node {
+	if value, ok := x.Constant(); ok {
+		return x.g.Const(math.Tanh(value))
+	}
+	return x.g.apply(opTanh, x, x.g.Const(2).Div(x.Scale(2).Exp().Shift(1)).affine(-1, 1))
+}
+
 // Select returns a where x is not zero, and otherwise b. The branch not taken has no effect on the value or
 // on its derivatives, even if it is NaN.
 func (x Node) Select(a, b Node) Node {

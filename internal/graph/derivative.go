@@ -139,8 +139,8 @@ func differentiable(e *expression) []int32 {
 		return nil
 	case opSelect:
 		return e.args[1:]
-	case opPow:
-		return e.args[:2]
+	case opPow, opTanh:
+		return e.args[:arity[e.op]-1]
 	}
 	return e.args[:arity[e.op]]
 }
@@ -191,6 +191,8 @@ func smoothChain(e expression, position int, seed, result, a, b Node) Node {
 		return seed.Div(a)
 	case e.op == opSqrt:
 		return seed.Div(result).Scale(0.5)
+	case e.op == opTanh:
+		return seed.Mul(result.Mul(result).affine(-1, 1))
 	case e.op == opNormCDF:
 		return seed.Mul(a.Mul(a).affine(-0.5, -0.5*math.Log(2*math.Pi)).Exp())
 	case e.op == opPow && first:

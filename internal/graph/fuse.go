@@ -74,21 +74,39 @@ type fusion struct {
 
 func (f *fusion) onlyUse(id int32, op operation) bool { return f.steps[id].op == op && f.uses[id] == 1 }
 
-// intoRow folds the scaling and shifting of a row into its linear map.
+// intoRow folds a step that scales, shifts or adds to a row into that row's linear map.
 func (f *fusion) intoRow(id int32) bool {
 	s := f.steps[id]
-	target := s.args[0]
-	if s.op != opAffine || !f.onlyUse(target, opRow) {
+	weights := [2]float64{1, 1}
+	switch s.op {
+	case opAffine, opAxpy:
+		weights[0] = s.scale
+	case opSub:
+		weights[1] = -1
+	case opAdd:
+	default:
 		return false
 	}
-	call := f.steps[target].args[0]
-	r := &f.maps[f.steps[call].args[0]].rows[target-call-1]
-	for j := range r.terms {
-		r.terms[j].weight *= s.scale
+	for i, target := range f.operands(id) {
+		if !f.onlyUse(target, opRow) {
+			continue
+		}
+		call, other := f.steps[target].args[0], s.args[1-i]
+		if s.op != opAffine && other > call { // it might depend on the map
+			continue
+		}
+		r := &f.maps[f.steps[call].args[0]].rows[target-call-1]
+		for j := range r.terms {
+			r.terms[j].weight *= weights[i]
+		}
+		r.offset = weights[i]*r.offset + s.shift
+		if s.op != opAffine {
+			r.terms = append(r.terms, term{other, weights[1-i]})
+		}
+		f.moved[id], f.uses[target] = target, f.uses[id]
+		return true
 	}
-	r.offset = s.scale*r.offset + s.shift
-	f.moved[id], f.uses[target] = target, f.uses[id]
-	return true
+	return false
 }
 
 func (f *fusion) multiplyAdd(id int32) {

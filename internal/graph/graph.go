@@ -28,8 +28,9 @@ const (
 	opSqrt
 	opNormCDF
 	opSelect
-	opPow // a^b, whose value is that of c
-	opRow // row b of linear map a
+	opPow  // a^b, whose value is that of c
+	opTanh // tanh a, whose value is that of b
+	opRow  // row b of linear map a
 
 	// The rest occur in programs only.
 	opMulAdd
@@ -41,7 +42,7 @@ const (
 var arity = [...]int{
 	opAffine: 1, opExp: 1, opLog: 1, opSqrt: 1, opNormCDF: 1, opCopy: 1,
 	opAdd: 2, opSub: 2, opMul: 2, opDiv: 2, opMax: 2, opMin: 2, opLess: 2, opLessEq: 2, opEqual: 2, opAxpy: 2,
-	opSelect: 3, opPow: 3, opMulAdd: 3,
+	opTanh: 2, opSelect: 3, opPow: 3, opMulAdd: 3,
 }
 
 // expression defines a node. Its numbers are held as bits, so that it is a fast map key and NaN equals itself.

@@ -69,7 +69,10 @@ func (l *lowering) alias(e *expression, isInput []bool) (int32, bool) {
 	if e.op == opLog && l.g.nodes[e.args[0]].op == opExp && !isInput[e.args[0]] {
 		return l.g.nodes[e.args[0]].args[0], true
 	}
-	return e.args[2], e.op == opPow
+	if e.op == opPow || e.op == opTanh {
+		return e.args[arity[e.op]-1], true
+	}
+	return 0, false
 }
 
 // countUses returns the number of live nodes.

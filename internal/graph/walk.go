@@ -8,8 +8,8 @@ func (g *Graph) operands(dst []int32, id int32) []int32 {
 			dst = append(dst, t.id)
 		}
 		return dst
-	case opPow:
-		return append(dst, e.args[:2]...)
+	case opPow, opTanh:
+		return append(dst, e.args[:arity[e.op]-1]...)
 	default:
 		return append(dst, e.args[:arity[e.op]]...)
 	}
@@ -134,6 +134,8 @@ func rebuild(e expression, image func(int32) Node) Node {
 		return a.affine(e.scale(), e.shift())
 	case e.op == opSelect:
 		return a.Select(image(e.args[1]), image(e.args[2]))
+	case e.op == opTanh:
+		return a.Tanh()
 	case arity[e.op] == 1:
 		return a.g.apply(e.op, a)
 	}
