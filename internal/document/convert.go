@@ -39,6 +39,7 @@ func (c *converter) convert(y *yaml.Node, path string, depth int) *Node {
 			return nil
 		}
 		y = y.Alias
+		c.values += len(y.Value) / bytesPerValue
 	}
 	if y.Anchor != "" {
 		c.expanding[y] = true
@@ -73,7 +74,7 @@ func (c *converter) tagKnown(y *yaml.Node, path string) bool {
 	return true
 }
 
-func isEmpty(y *yaml.Node) bool { return y.Kind == yaml.ScalarNode && y.Value == "" && y.Style == 0 }
+func isEmpty(y *yaml.Node) bool { return isPlain(y) && y.Value == "" }
 
 func (c *converter) scalar(y *yaml.Node, path string) *Node {
 	node := &Node{Position: c.at(y), kind: Scalar, text: y.Value, dir: c.dir, quoted: y.Style != 0 && y.Tag == "!!str"}
@@ -140,7 +141,7 @@ func (c *converter) mapping(y *yaml.Node, path string, depth int) *Node {
 // keyValid checks the key at index i of a mapping, and records its line.
 func (c *converter) keyValid(mapping *yaml.Node, i int, path string, lines map[string]int) bool {
 	key, value := mapping.Content[i], mapping.Content[i+1]
-	c.values++
+	c.values += 1 + len(key.Value)/bytesPerValue
 	first, repeated := lines[key.Value]
 	lines[key.Value] = key.Line
 	switch {
@@ -178,7 +179,7 @@ func findDecimalComma(list *yaml.Node) int {
 	pair, spaced, tightThroughout := -1, false, false
 	for i := 0; i+1 < len(items); i++ {
 		if !adjacent(items[i], items[i+1]) {
-			spaced = true
+			spaced = spaced || isPlain(items[i]) && isPlain(items[i+1])
 			continue
 		}
 		tightThroughout = tightThroughout || i > 0 && adjacent(items[i-1], items[i])
@@ -201,9 +202,10 @@ func findDecimalComma(list *yaml.Node) int {
 
 // adjacent reports whether nothing but a comma lies between two plain scalars.
 func adjacent(a, b *yaml.Node) bool {
-	return a.Kind == yaml.ScalarNode && b.Kind == yaml.ScalarNode && a.Style == 0 && b.Style == 0 &&
-		a.Line == b.Line && b.Column == a.Column+len(a.Value)+1
+	return isPlain(a) && isPlain(b) && a.Line == b.Line && b.Column == a.Column+len(a.Value)+1
 }
+
+func isPlain(y *yaml.Node) bool { return y.Kind == yaml.ScalarNode && y.Style == 0 }
 
 func splitByComma(a, b *yaml.Node) bool {
 	return adjacent(a, b) && isDigits(strings.TrimLeft(a.Value, "+-")) &&

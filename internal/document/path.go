@@ -52,16 +52,15 @@ func asIndex(step string) (int, bool) {
 }
 
 // find gives the index of the child that the first steps name, or -1, and how many steps that took:
-// keys and names may hold dots and indices themselves. In a list an index comes before a name.
+// keys and names may hold dots and indices themselves. The longest match wins, and an index wins a tie.
 func (n *Node) find(steps []string) (index, used int) {
-	names := n.Keys()
+	index, names := -1, n.Keys()
 	if n.Kind() == List {
-		if index, ok := asIndex(steps[0]); ok && index < len(n.items) {
-			return index, 1
+		if i, ok := asIndex(steps[0]); ok && i < len(n.items) {
+			index, used = i, 1
 		}
 		names = n.itemNames()
 	}
-	index = -1
 	for i, name := range names {
 		own := []string{name}
 		if strings.ContainsAny(name, ".[") {

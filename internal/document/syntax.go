@@ -55,7 +55,7 @@ func syntaxCauses(message string) []syntaxCause {
 	tab := syntaxCause{`(?m)^ *(\t)`, "a tab is used for indentation; use spaces"}
 	switch {
 	case strings.Contains(message, "tab character"), strings.Contains(message, "cannot start any token"):
-		return []syntaxCause{tab}
+		return []syntaxCause{tab, {"(?m)^(```)", "remove the lines of ``` that mark code in Markdown"}}
 	case strings.Contains(message, "expected ',' or"):
 		return []syntaxCause{{`\A(?:.*\n)??[^#\n]*?[\[{](?:[^"'#\n]|"[^"\n]*")*?(\b[A-Za-z_][\w.]*\[\d+\])`,
 			`inside [ ] or { }, text with an index needs quotes, as in ["forwards[3]"]`}}

@@ -3,6 +3,8 @@ package market
 import (
 	"cmp"
 	"math"
+
+	"gonum.org/v1/gonum/mat"
 )
 
 // repricing is the largest error accepted in a par rate. The solver usually reaches 1e-16.
@@ -29,7 +31,7 @@ func bootstrap(s CurveFile, quotes []Quote) (*Curve, error) {
 		}
 	}
 	c.cubic = s.Interpolation == "log-cubic"
-	if c.cubic && isPar(s.Kind) && !c.relax() {
+	if c.cubic && isPar(s.Kind) && !c.solveAll() {
 		return nil, fault("interpolation", "%s: no log-cubic curve was found that reprices these quotes; use log-linear", s.File)
 	}
 	return c, nil
@@ -75,24 +77,40 @@ func (c *Curve) solveNode(quote int) bool {
 	return math.Abs(c.parError(quote)) < repricing
 }
 
-// relax solves for each node in turn until none moves, since a cubic piece also depends on the node after it.
-func (c *Curve) relax() bool {
-	const sweeps, settled = 100, 1e-15
-	worst := math.Inf(1)
-	for sweep := 0; sweep < sweeps && worst > settled; sweep++ {
-		for quote := range c.quotes {
-			if !c.solveNode(quote) {
-				return false
-			}
-		}
-		previous := worst
-		worst = 0
-		for quote := range c.quotes {
-			worst = max(worst, math.Abs(c.parError(quote)))
-		}
-		if worst < repricing && worst >= previous { // only rounding is left
+// solveAll moves all nodes together by Newton's method, since a cubic piece also depends on the node after it.
+// It starts from the log-linear curve, which is close.
+func (c *Curve) solveAll() bool {
+	const iterations, bump, settled = 20, 1e-8, 1e-15
+	logs := mat.NewVecDense(len(c.quotes), c.logs[1:])
+	slopes := mat.NewDense(logs.Len(), logs.Len(), nil)
+	residuals, previous := c.parErrors(), math.Inf(1)
+	for range iterations {
+		worst := residuals.Norm(math.Inf(1))
+		if worst < settled || worst < repricing && worst > previous/2 { // only rounding is left
 			break
 		}
+		for node := range logs.Len() {
+			from := logs.AtVec(node)
+			logs.SetVec(node, from+bump)
+			column := c.parErrors()
+			logs.SetVec(node, from)
+			column.SubVec(column, residuals)
+			slopes.SetCol(node, column.RawVector().Data)
+		}
+		var step mat.VecDense
+		if step.SolveVec(slopes, residuals) != nil {
+			return false
+		}
+		logs.AddScaledVec(logs, -bump, &step)
+		residuals, previous = c.parErrors(), worst
 	}
-	return worst < repricing
+	return residuals.Norm(2) < repricing
+}
+
+func (c *Curve) parErrors() *mat.VecDense {
+	residuals := mat.NewVecDense(len(c.quotes), nil)
+	for quote := range c.quotes {
+		residuals.SetVec(quote, c.parError(quote))
+	}
+	return residuals
 }

@@ -24,6 +24,9 @@ func numeral(written string) (number string, power int) {
 	if rest, negative := strings.CutPrefix(number, "- "); negative {
 		number = "-" + rest
 	}
+	if rest, negative := strings.CutSuffix(number, "-"); negative {
+		number = "-" + rest
+	}
 	return strings.Replace(number, ",", ".", 1), power
 }
 

@@ -101,15 +101,17 @@ func (t *table) maturityColumn(start int) int {
 	first := t.rows[0]
 	passed := []int{start}
 	for column := range t.header.cells {
-		if !isTime(first.at(column).text) {
+		if !slices.ContainsFunc(t.rows, func(r row) bool { return isTime(r.at(column).text) }) {
 			passed = append(passed, column)
 		}
 	}
 	if column := t.find(passed, "maturity", "end", "to", "tenor", "term", "time", "years", "year", "t", "months", "days"); column >= 0 {
 		return column
 	}
-	if column := slices.IndexFunc(first.cells, func(c string) bool { return isTime(c) && !isNumber(c) }); column >= 0 && column != start {
-		return column
+	for _, r := range t.rows {
+		if column := slices.IndexFunc(r.cells, func(c string) bool { return isTime(c) && !isNumber(c) }); column >= 0 && column != start {
+			return column
+		}
 	}
 	for column, written := range first.cells {
 		unheaded := t.header.cells != nil && t.header.at(column).text == "" && len(first.cells) > 2

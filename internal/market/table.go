@@ -50,8 +50,8 @@ func parseTable(file, content string) (*table, error) {
 		t.header, t.rows, t.wide = rows[start], rows[start+1:], true
 		return t, nil
 	}
-	// Rows whose quote is missing or mistyped are data too, not a header.
-	for start > 0 && startsLike(rows[start-1], rows[start]) {
+	// Rows with a missing or mistyped cell are data too, not a header.
+	for start > 0 && isFaultyData(rows[start-1], rows[start]) {
 		start--
 	}
 	t.rows = rows[start:]
@@ -109,9 +109,15 @@ func countFilled(r row) (count int) {
 	return count
 }
 
-func startsLike(r, data row) bool {
-	column := slices.IndexFunc(data.cells, isValue)
-	return isValue(r.at(column).text)
+// isFaultyData reports whether a row has a value where a row of data has one, and is no header.
+func isFaultyData(r, data row) bool {
+	for column, written := range data.cells {
+		own := r.at(column).text
+		if isValue(written) && (isNumber(own) || isTime(own) || own != "" && isMissing(own)) {
+			return !slices.ContainsFunc(r.cells, isLabel)
+		}
+	}
+	return false
 }
 
 // isWideHeader recognises a row of tenors, or of years after a label such as "date" or "expiry".

@@ -26,8 +26,10 @@ func powerOf(unit string) int {
 }
 
 func unitOfHeading(heading string) string {
+	before, _, hasSign := strings.Cut(heading, "%")
 	switch {
-	case strings.Contains(heading, "%") || named(heading, "percent", "percentage", "pct"):
+	case hasSign && strings.TrimRight(before, "0123456789") == before, // "shifted by 3%" names no unit
+		named(heading, "percent", "percentage", "pct"):
 		return percent
 	case named(heading, "bp", "bps", "bpvol") || named(heading, "basis") && named(heading, "points"):
 		return basisPoints
@@ -140,8 +142,10 @@ func inferUnit(cells []cell, s scale) string {
 		}
 	}
 	slices.Sort(sizes)
-	// Among cells with a mark, one without may simply have lost it.
-	if len(sizes) == 0 || marked && sizes[len(sizes)-1] > 0 {
+	switch {
+	case len(sizes) == 0 || sizes[len(sizes)-1] == 0: // zero is the same in any unit
+		return decimal
+	case marked: // among cells with a mark, one without may simply have lost it
 		return ""
 	}
 	return s.infer(sizes[len(sizes)-1], sizes[len(sizes)/2])

@@ -88,7 +88,7 @@ func Decode(data []byte) (string, error) {
 			return "", fmt.Errorf("unreadable text (%w); save it as UTF-8", err)
 		}
 	}
-	decoded := strings.TrimSuffix(strings.TrimLeft(string(data), byteOrderMark), dosEndOfFile)
+	decoded := strings.TrimSuffix(strings.TrimLeft(mendUTF8(data), byteOrderMark), dosEndOfFile)
 	for _, lineEnd := range []string{"\r\r\n", "\r\n", "\r"} {
 		decoded = strings.ReplaceAll(decoded, lineEnd, "\n")
 	}
@@ -101,7 +101,7 @@ func Decode(data []byte) (string, error) {
 
 func isControl(r rune) bool { return r < ' ' && r != '\n' && r != '\t' && r != '\f' }
 
-// detectEncoding gives nil for UTF-8.
+// detectEncoding gives nil unless the data is UTF-16 or UTF-32.
 func detectEncoding(data []byte) encoding.Encoding {
 	// Without a mark, UTF-16 shows in the zero high bytes of ASCII characters.
 	var zeros [2]int
@@ -119,8 +119,23 @@ func detectEncoding(data []byte) encoding.Encoding {
 		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
 	case bytes.HasPrefix(data, []byte("\xfe\xff")), mostlyZero(0):
 		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	case utf8.Valid(data):
-		return nil
 	}
-	return charmap.Windows1252
+	return nil
+}
+
+// mendUTF8 reads each byte that is not UTF-8 as Windows-1252, since a file edited in two programs can hold both.
+func mendUTF8(data []byte) string {
+	if utf8.Valid(data) {
+		return string(data)
+	}
+	var mended strings.Builder
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		if r == utf8.RuneError && size == 1 {
+			r = charmap.Windows1252.DecodeByte(data[0])
+		}
+		mended.WriteRune(r)
+		data = data[size:]
+	}
+	return mended.String()
 }
