@@ -228,3 +228,10 @@ func (u *Unpacker) Outputs() [][]byte {
 	}
 	return outputs
 }
+
+// Stride returns the distance at which to lay out columns: an odd number of cache lines, so that the same
+// path of different columns does not fall in the same cache set.
+func Stride(paths int) int {
+	const line = 64 / numberSize
+	return ((paths+line-1)/line | 1) * line
+}

@@ -7,6 +7,9 @@ package wire
 import (
 	"context"
 	"math"
+	"os"
+	"path/filepath"
+	"runtime"
 
 	"github.com/hashicorp/go-plugin"
 	"google.golang.org/grpc"
@@ -84,3 +87,16 @@ func (x *Call) Envelope() *Envelope { return &Envelope{Content: &Envelope_Call{C
 
 // Envelope wraps a reply for sending.
 func (x *Reply) Envelope() *Envelope { return &Envelope{Content: &Envelope_Reply{Reply: x}} }
+
+// SocketRoot returns where to make a folder for sockets, whose paths may have only about 100 bytes.
+func SocketRoot() string {
+	const longest = 36
+	root := os.TempDir()
+	if runtime.GOOS == "windows" {
+		return root
+	}
+	if info, err := os.Stat(root); err != nil || !info.IsDir() || len(root) > longest || !filepath.IsAbs(root) {
+		return "/tmp"
+	}
+	return root
+}

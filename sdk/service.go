@@ -1,0 +1,188 @@
+package sdk
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime"
+	"runtime/debug"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/wentzel-mc/wentzel/internal/settings"
+	"github.com/wentzel-mc/wentzel/internal/wire"
+)
+
+func init() {
+	wire.NewService = func(plugin any) (wire.PluginServer, error) { return newService(plugin.(Plugin)) }
+}
+
+// service serves a Plugin over the protocol.
+type service struct {
+	wire.UnimplementedPluginServer
+	plugin  Plugin
+	schemas map[string][]byte
+	models  modelCache
+	// connected runs when the first host has connected.
+	connected func()
+
+	connect sync.Once
+	memory  wire.Window
+
+	mutex     sync.Mutex
+	instances map[uint64]any
+	running   map[uint64]context.CancelFunc
+}
+
+func newService(plugin Plugin) (*service, error) {
+	if plugin.Name == "" || len(plugin.Roles) == 0 {
+		return nil, errors.New("a Plugin needs a Name and at least one of Roles")
+	}
+	s := &service{
+		plugin: plugin, schemas: map[string][]byte{}, connected: func() {},
+		instances: map[uint64]any{}, running: map[uint64]context.CancelFunc{},
+	}
+	for _, role := range plugin.Roles {
+		if role.build == nil || s.schemas[role.name] != nil {
+			return nil, errors.New("each of Roles must come from a different one of AsModel, AsSampler, AsDensity and AsPolicy")
+		}
+		schema, err := settings.SchemaOf(role.settings)
+		if err == nil {
+			s.schemas[role.name], err = json.Marshal(schema)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("the settings of the %s: %w", role.name, err)
+		}
+	}
+	return s, nil
+}
+
+// Describe also maps the host's memory, if it offers any.
+func (s *service) Describe(_ context.Context, req *wire.DescribeRequest) (*wire.Manifest, error) {
+	s.connect.Do(func() {
+		s.connected()
+		if req.MemorySize > 0 {
+			// After a failure, blocks travel in messages.
+			s.memory.Numbers, _ = wire.MapMemory(uintptr(req.MemoryDescriptor), int64(req.MemorySize))
+		}
+	})
+	return &wire.Manifest{
+		Name: s.plugin.Name, Doc: s.plugin.Doc, Version: s.plugin.Version,
+		Roles: s.schemas, SharedMemory: s.memory.Numbers != nil,
+	}, nil
+}
+
+// Cancel ends the context of a running call.
+func (s *service) Cancel(_ context.Context, req *wire.CancelRequest) (*wire.CancelReply, error) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if cancel := s.running[req.Call]; cancel != nil {
+		cancel()
+	}
+	return &wire.CancelReply{}, nil
+}
+
+// Calls answers the calls of one stream, one after the other.
+func (s *service) Calls(stream wire.Plugin_CallsServer) error {
+	for {
+		envelope, err := stream.Recv()
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+		if envelope.GetCall() == nil {
+			return errors.New("a call was expected")
+		}
+		if err := stream.Send(s.answer(stream, envelope.GetCall()).Envelope()); err != nil {
+			return err
+		}
+	}
+}
+
+func (s *service) answer(stream wire.Plugin_CallsServer, call *wire.Call) *wire.Reply {
+	current := &incoming{Call: call, blocks: wire.Unpacker{Window: s.memory}, reply: &wire.Reply{}}
+	scratch := wire.Window{Numbers: current.blocks.Out(call.Scratch).Data, Offset: call.Scratch.GetOffset()}
+	line := &callbackLine{stream: stream, scratch: scratch}
+	ctx, cancel := context.WithCancel(context.WithValue(stream.Context(), callbackKey{}, line))
+	defer cancel()
+
+	s.mutex.Lock()
+	for _, id := range call.Release {
+		delete(s.instances, id)
+	}
+	current.instance, s.running[call.Id] = s.instances[call.Instance], cancel
+	s.mutex.Unlock()
+
+	start := time.Now()
+	err := s.dispatchSafely(ctx, current)
+	waited := line.close()
+	spent := time.Since(start) - waited
+
+	s.mutex.Lock()
+	delete(s.running, call.Id)
+	s.mutex.Unlock()
+	if err != nil {
+		return &wire.Reply{Failure: failureOf(err)}
+	}
+	current.reply.Outputs, current.reply.Nanoseconds = current.blocks.Outputs(), uint64(spent)
+	return current.reply
+}
+
+func (s *service) dispatchSafely(ctx context.Context, call *incoming) (err error) {
+	defer func() {
+		if value := recover(); value != nil {
+			fmt.Fprintf(os.Stderr, "panic: %v\n%s", value, debug.Stack())
+			err = fmt.Errorf("panic: %v%s", value, panicSite())
+		}
+	}()
+	return s.dispatch(ctx, call)
+}
+
+// panicSite names the innermost line outside the runtime and this package.
+func panicSite() string {
+	var counters [32]uintptr
+	frames := runtime.CallersFrames(counters[:runtime.Callers(1, counters[:])])
+	for more := true; more; {
+		var frame runtime.Frame
+		frame, more = frames.Next()
+		ours := strings.Contains(frame.Function, "/wentzel/sdk.")
+		if !ours && !strings.HasPrefix(frame.Function, "runtime.") && !strings.HasPrefix(frame.Function, "internal/") {
+			return fmt.Sprintf(" (%s:%d)", frame.File, frame.Line)
+		}
+	}
+	return ""
+}
+
+func failureOf(err error) *wire.Failure {
+	failure := &wire.Failure{Message: validText(err.Error())}
+	if errors.As(err, new(*SettingError)) {
+		failure.Settings = settingFaults(err)
+	}
+	return failure
+}
+
+// settingFaults flattens a tree of errors. A branch without a SettingError is a fault of the whole plugin.
+func settingFaults(err error) []*wire.SettingFault {
+	var fault *SettingError
+	if !errors.As(err, &fault) {
+		return []*wire.SettingFault{{Message: validText(err.Error())}}
+	}
+	var joined interface{ Unwrap() []error }
+	if !errors.As(err, &joined) {
+		return []*wire.SettingFault{{Path: validText(fault.Path), Message: validText(fault.Message)}}
+	}
+	var faults []*wire.SettingFault
+	for _, branch := range joined.Unwrap() {
+		faults = append(faults, settingFaults(branch)...)
+	}
+	return faults
+}
+
+// validText mends text that protocol buffers would refuse to send.
+func validText(text string) string { return strings.ToValidUTF8(text, "?") }
