@@ -61,7 +61,7 @@ func (s *service) readRequest(prepare *wire.Prepare) (request any, err error) {
 
 func readSettings(encoded []byte, values any) error {
 	var faults []error
-	for _, problem := range settings.Decode(encoded, values) {
+	for _, problem := range settings.DecodeJSON(encoded, values) {
 		faults = append(faults, &SettingError{Path: problem.Path, Message: problem.Message})
 	}
 	return errors.Join(faults...)

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"reflect"
 	"runtime"
 	"runtime/debug"
 	"strings"
@@ -18,7 +19,10 @@ import (
 )
 
 func init() {
-	wire.NewService = func(plugin any) (wire.PluginServer, error) { return newService(plugin.(Plugin)) }
+	wire.OpenRole = func(role any) (string, reflect.Type, wire.Builder) {
+		parts := role.(Role)
+		return parts.name, parts.settings, parts.build
+	}
 }
 
 // service serves a Plugin over the protocol.

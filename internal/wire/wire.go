@@ -9,6 +9,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"reflect"
 	"runtime"
 
 	"github.com/hashicorp/go-plugin"
@@ -43,9 +44,12 @@ const MaxMessage = math.MaxInt32
 // window is fixed, since gRPC otherwise estimates the bandwidth with a ping after nearly every message.
 const window = 16 << 20
 
-// NewService makes the service of an sdk.Plugin. The sdk sets it, so that tests can serve a plugin in their
-// own process without the sdk exporting the means.
-var NewService func(plugin any) (PluginServer, error)
+// Builder makes an instance of a role from a pointer to its settings and a pointer to its request.
+type Builder = func(ctx context.Context, settings, request any) (any, error)
+
+// OpenRole returns the parts of an sdk.Role. The sdk sets it, so that tests can build a role in their own
+// process without the sdk exporting the means.
+var OpenRole func(role any) (name string, settings reflect.Type, build Builder)
 
 // NewServer returns a gRPC server tuned for the protocol.
 func NewServer(options []grpc.ServerOption) *grpc.Server {
