@@ -1,0 +1,89 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/wentzel-mc/wentzel/internal/document"
+)
+
+const (
+	exitDone        = 0
+	exitFailed      = 1
+	exitBadInput    = 2
+	exitInterrupted = 130
+)
+
+// inputError marks an error as the user's to put right.
+type inputError struct{ error }
+
+func (e inputError) Unwrap() error { return e.error }
+
+// badInput formats an error that gives exit status 2.
+func badInput(format string, args ...any) error { return inputError{fmt.Errorf(format, args...)} }
+
+// execute runs the command, prints its error and returns the exit status.
+func execute(ctx context.Context, root *cobra.Command) int {
+	stdout := &checkedWriter{Writer: root.OutOrStdout()}
+	root.SetOut(stdout)
+	started := false
+	onStart(root, func() { started = true })
+	cmd, err := root.ExecuteContextC(ctx)
+	if stdout.err != nil && (err == nil || errors.Is(err, stdout.err)) {
+		started, err = true, fmt.Errorf("cannot write the results: %w", stdout.err)
+	}
+	stderr := root.ErrOrStderr()
+	switch {
+	case err == nil:
+		return exitDone
+	case !started:
+		fmt.Fprintf(stderr, "wentzel: %v\nSee '%s --help'.\n", err, cmd.CommandPath())
+		return exitBadInput
+	case errors.Is(err, context.Canceled) && ctx.Err() != nil:
+		fmt.Fprintln(stderr, "wentzel: interrupted")
+		return exitInterrupted
+	case is[document.Problems](err):
+		fmt.Fprintln(stderr, err)
+		return exitBadInput
+	}
+	fmt.Fprintln(stderr, "wentzel:", err)
+	if is[inputError](err) {
+		return exitBadInput
+	}
+	return exitFailed
+}
+
+func is[E error](err error) bool {
+	_, ok := errors.AsType[E](err)
+	return ok
+}
+
+// onStart calls notify when any command's own work begins. An error before that is one of usage.
+func onStart(cmd *cobra.Command, notify func()) {
+	if run := cmd.RunE; run != nil {
+		cmd.RunE = func(cmd *cobra.Command, args []string) error {
+			notify()
+			return run(cmd, args)
+		}
+	}
+	for _, child := range cmd.Commands() {
+		onStart(child, notify)
+	}
+}
+
+// checkedWriter remembers the first error, so that no command can lose its results unnoticed.
+type checkedWriter struct {
+	io.Writer
+	err error
+}
+
+func (w *checkedWriter) Write(data []byte) (n int, err error) {
+	if w.err == nil {
+		n, w.err = w.Writer.Write(data)
+	}
+	return n, w.err
+}
