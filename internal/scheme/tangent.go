@@ -1,0 +1,115 @@
+package scheme
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/wentzel-mc/wentzel/internal/graph"
+	"github.com/wentzel-mc/wentzel/sdk"
+)
+
+// adjoint is the compiled adjoint of a move. Its inputs are the states before the step, the normals, and the
+// seeds after it. Its outputs are the seeds before it of the states listed, which are those that change,
+// and the step's share of the tangents listed. It has no program if both lists are empty.
+type adjoint struct {
+	program          *graph.Program
+	states, tangents []int
+}
+
+func newAdjoint(r *Recipe, y, z, seed, gradient, shares []graph.Node) *adjoint {
+	a := &adjoint{}
+	for i := range seed {
+		if gradient[i] != seed[i] {
+			a.states = append(a.states, i)
+		}
+	}
+	for k, share := range shares {
+		if value, constant := share.Constant(); !constant || value != 0 {
+			a.tangents = append(a.tangents, k)
+		}
+	}
+	if outputs := append(Pick(gradient, a.states), Pick(shares, a.tangents)...); len(outputs) > 0 {
+		a.program = r.Compile(slices.Concat(y, z, seed), outputs)
+	}
+	return a
+}
+
+func (m *move) compileAdjoint() *adjoint {
+	r := NewRecipe()
+	n := len(m.Info.States)
+	y, z, seed := r.Inputs(n), r.Inputs(m.Drivers), r.Inputs(n)
+	return newAdjoint(r, y, z, seed, r.Gradient(m.separableStep(r, y, z), seed, y), nil)
+}
+
+// compileTangentAdjoint builds the step with Scale, Gain and Offset as variables, differentiates it, and
+// then puts their values in.
+func (m *move) compileTangentAdjoint(tangents []sdk.Period) *adjoint {
+	r := NewRecipe()
+	n := len(m.Info.States)
+	y, z, seed := r.Inputs(n), r.Inputs(m.Drivers), r.Inputs(n)
+	scale, gain, offset := r.Inputs(n), r.Inputs(n), r.Inputs(n)
+
+	unit := move{Coefficients: m.unscaled(tangents), method: m.method, length: m.length}
+	shock := AddScaled(Each(graph.Node.Mul, scale, unit.shock(r.Graph, m.length, z)), m.length, offset)
+	pull := func(k float64, f []graph.Node) []graph.Node {
+		return Each(graph.Node.Mul, gain, unit.pull(r.Graph, k, Each(graph.Node.Mul, gain, f)))
+	}
+	parameters := slices.Concat(scale, gain, offset)
+	gradient := r.Gradient(unit.finishSeparable(r, y, shock, pull), seed, slices.Concat(y, parameters))
+	gradient = r.Substitute(gradient, parameters, Constants(r.Graph, flatten(m.Period, n)))
+
+	shares := make([]graph.Node, len(tangents))
+	for k, tangent := range tangents {
+		shares[k] = r.Const(0)
+		for j, weight := range flatten(tangent, n) {
+			if weight != 0 {
+				shares[k] = shares[k].Add(gradient[n+j].Scale(weight))
+			}
+		}
+	}
+	return newAdjoint(r, y, z, seed, gradient[:n], shares)
+}
+
+// unscaled returns the coefficients with no Offset, and with a Scale and Gain of 1 wherever they are not zero
+// or a tangent changes them. The drivers stay: a tangent that wakes another driver gains nothing from it on
+// average, as nothing else in the path depends on that driver.
+func (c *Coefficients) unscaled(tangents []sdk.Period) *Coefficients {
+	n := len(c.Info.States)
+	used := make([]float64, 3*n)
+	for _, period := range append([]sdk.Period{c.Period}, tangents...) {
+		for j, value := range flatten(period, n) {
+			if value != 0 {
+				used[j] = 1
+			}
+		}
+	}
+	unit := *c
+	unit.Period = sdk.Period{Scale: used[:n], Gain: used[n : 2*n]}
+	unit.findStates()
+	return &unit
+}
+
+// flatten returns Scale, Gain and Offset in one list, with zeros for any that is left out.
+func flatten(period sdk.Period, n int) []float64 {
+	values := make([]float64, 3*n)
+	copy(values, period.Scale)
+	copy(values[n:], period.Gain)
+	copy(values[2*n:], period.Offset)
+	return values
+}
+
+func checkTangents(info sdk.ModelInfo, tangents []sdk.Tangent) error {
+	for k, tangent := range tangents {
+		if periods := max(1, len(info.Periods)); len(tangent) != periods {
+			return fmt.Errorf("tangent %d has %d periods, but the model has %d", k, len(tangent), periods)
+		}
+		for _, period := range tangent {
+			for _, list := range [][]float64{period.Scale, period.Gain, period.Offset} {
+				if len(list) != 0 && len(list) != len(info.States) {
+					return fmt.Errorf("tangent %d has a list of %d entries, but the model has %d states", k, len(list), len(info.States))
+				}
+			}
+		}
+	}
+	return nil
+}
