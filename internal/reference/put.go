@@ -13,6 +13,8 @@ const (
 	nodesPerDeviation = 32
 	// reach is the number of standard deviations beyond which a normal density counts as zero.
 	reach = 7
+	// probesPerCell is the number of points around each node at which a rule is asked.
+	probesPerCell = 8
 )
 
 // Put is a Bermudan put on one lognormal asset. Volatility must be positive, and Dates positive and rising.
@@ -25,7 +27,7 @@ type Put struct {
 // PutValue is today's value of a put under an exercise rule.
 type PutValue struct {
 	Price, Delta, Gamma float64
-	// Boundary holds, for each date, the asset price below which the put is exercised, or zero if there is none.
+	// Boundary holds, for each date, the highest asset price at which the put is exercised, or zero if there is none.
 	Boundary []float64
 }
 
@@ -45,19 +47,32 @@ func (p Put) Solve() PutValue {
 	return PutValue{price, first / p.Spot, (second - first) / (p.Spot * p.Spot), boundary}
 }
 
-// Follow values the put when it is exercised below a given boundary. Delta is the pathwise one at frozen
-// exercise times, and Gamma its derivative: what a simulation under that rule converges to. Both are right
-// only for the best boundary, and their errors are of first order in its misplacement.
-func (p Put) Follow(boundary []float64) PutValue {
+// Follow values the put under a rule, which says for some asset prices on a date whether to exercise. Delta is
+// the pathwise one at frozen exercise times, and Gamma its derivative: what a simulation under the rule converges
+// to. Both are right only for the best rule, and their errors are of first order in its boundary's misplacement.
+func (p Put) Follow(exercises func(date int, spots []float64) []bool) PutValue {
 	grid := p.grid()
+	// The rule is asked at several points in each node's cell, since a boundary falls between nodes.
+	var probes []float64
+	for _, spot := range grid.spots {
+		for i := range probesPerCell {
+			probes = append(probes, spot*math.Exp(((float64(i)+0.5)/probesPerCell-0.5)*grid.spacing))
+		}
+	}
 	value := make([]float64, len(grid.spots))
 	delivered := make([]float64, len(grid.spots)) // value of the asset handed over on exercise
+	boundary := make([]float64, len(p.Dates))
 	for date := len(p.Dates) - 1; date >= 0; date-- {
+		shares := make([]float64, len(grid.spots))
+		for probe, exercised := range exercises(date, probes) {
+			if exercised {
+				shares[probe/probesPerCell] += 1.0 / probesPerCell
+				boundary[date] = probes[probe]
+			}
+		}
 		for i, spot := range grid.spots {
-			// The share of the node's cell that lies below the boundary.
-			share := min(max(0.5+math.Log(boundary[date]/spot)/grid.spacing, 0), 1)
-			value[i] += share * (p.Strike - spot - value[i])
-			delivered[i] += share * (spot - delivered[i])
+			value[i] += shares[i] * (p.Strike - spot - value[i])
+			delivered[i] += shares[i] * (spot - delivered[i])
 		}
 		value, delivered = p.stepBack(grid, value, date), p.stepBack(grid, delivered, date)
 	}

@@ -60,12 +60,22 @@ func TestPutsNeverExercisedEarlyAreEuropean(t *testing.T) {
 	}
 }
 
+func below(boundary []float64) func(int, []float64) []bool {
+	return func(date int, spots []float64) []bool {
+		exercises := make([]bool, len(spots))
+		for i, spot := range spots {
+			exercises[i] = spot < boundary[date]
+		}
+		return exercises
+	}
+}
+
 func TestFollow(t *testing.T) {
 	put := fiftyDatePut()
 	best := put.Solve()
-	compare(t, put.Follow(best.Boundary), best, 2e-4)
+	compare(t, put.Follow(below(best.Boundary)), best, 2e-4)
 
 	lastOnly := make([]float64, 50)
 	lastOnly[49] = put.Strike
-	compare(t, put.Follow(lastOnly), blackScholes(put), 1e-4)
+	compare(t, put.Follow(below(lastOnly)), blackScholes(put), 3e-4)
 }
