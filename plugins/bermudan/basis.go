@@ -11,13 +11,13 @@ import (
 	"github.com/wentzel-mc/wentzel/internal/kernel"
 )
 
-var (
-	// maxAxes bounds the number of independent regressors used.
-	maxAxes = 24
-	// maxKnots bounds the bends along the first axis.
+const (
+	// maxAxes bounds the independent regressors used, and maxProductAxes those that are multiplied together.
+	maxAxes        = 24
+	maxProductAxes = 8
+	// maxKnots bounds the knots of the spline, which is sure of one in every termsPerKnot terms.
 	maxKnots     = 6
-	termsPerKnot = 6
-	axisCost     = 0.5
+	termsPerKnot = 8
 	// quantilePaths is the number of paths from which quantiles are estimated.
 	quantilePaths = 512
 )
@@ -84,9 +84,9 @@ func newBasis(state [][]float64, degree, size int, work *arena) basis {
 	if len(axes) == 0 {
 		return b
 	}
-	knots := min(size/termsPerKnot, maxKnots, size-1-len(axes))
-	products := monomials(len(axes), degree)
-	b.Terms = append(b.Terms, products[:min(len(products), size-1-knots)]...)
+	polynomial := monomials(len(axes), degree)
+	knots := min(max(size/termsPerKnot, size-1-len(polynomial)), maxKnots, size-1-len(axes))
+	b.Terms = append(b.Terms, polynomial[:min(len(polynomial), size-1-knots)]...)
 	// A spline along the first axis follows the bend that the value of an option has near its strike.
 	sorted := sortedSample(coordinates[0])
 	for i := range knots {
@@ -114,14 +114,14 @@ func monomials(axes, degree int) []term {
 		terms = append(terms, term{Axes: []int{i}})
 	}
 	for i := 0; i < len(terms) && len(terms[i].Axes) < degree; i++ {
-		for next := slices.Max(terms[i].Axes); next < min(axes, 8); next++ {
+		for next := slices.Max(terms[i].Axes); next < min(axes, maxProductAxes); next++ {
 			terms = append(terms, term{Axes: append(slices.Clone(terms[i].Axes), next)})
 		}
 	}
-	cost := func(t term) float64 {
-		total := 0.0
+	cost := func(t term) int {
+		total := 0
 		for _, index := range t.Axes {
-			total += 1 + axisCost*float64(index)
+			total += 2 + index
 		}
 		return total
 	}

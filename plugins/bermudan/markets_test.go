@@ -53,7 +53,7 @@ func maxCall(assets int) option {
 
 // observe writes what is known on a date. The regressors are the payoff and the assets, the largest first.
 func (o option) observe(date sdk.ExerciseDate, path int, time float64, spots []float64) {
-	sorted := slices.Clone(spots)
+	sorted := append(make([]float64, 0, 8), spots...)
 	slices.Sort(sorted)
 	slices.Reverse(sorted)
 	payoff := max(o.sign*(sorted[0]-o.strike), 0)
