@@ -18,6 +18,7 @@ type Curve struct {
 	// The nodes are time 0 and the time of each quote; logs holds log P there.
 	times, logs []float64
 	cubic       bool
+	warnings    []string
 }
 
 // Discount gives the price today of 1 paid at time t. Beyond End the last forward rate carries on.
@@ -28,6 +29,9 @@ func (c *Curve) End() float64 { return c.times[len(c.times)-1] }
 
 // Quotes gives the inputs in order of time.
 func (c *Curve) Quotes() []Quote { return slices.Clone(c.quotes) }
+
+// Warnings lists what reading the file left out or chose: missing quotes, the latest date, a unit.
+func (c *Curve) Warnings() []string { return slices.Clone(c.warnings) }
 
 // Shifted gives the curve built again with by added to the quote of that index.
 func (c *Curve) Shifted(quote int, by float64) (*Curve, error) {

@@ -62,7 +62,13 @@ func (t *table) curve(s CurveFile) (*Curve, error) {
 	if err != nil {
 		return nil, err
 	}
-	return bootstrap(s, quotes)
+	curve, err := bootstrap(s, quotes)
+	if err != nil {
+		return nil, err
+	}
+	t.warnOfGaps("the curve is built from the others")
+	curve.warnings = t.warnings
+	return curve, nil
 }
 
 // kindOfHeading gives the kind that a heading leaves no doubt about, or "".
@@ -122,7 +128,7 @@ func (t *table) quotes(found curvePoints, s CurveFile) ([]Quote, error) {
 	if s.Kind == discount {
 		infer = func(_, _ float64) string { return decimal }
 	}
-	values, err := t.numbers(cells, scale{key: "unit", given: s.Unit, infer: infer, context: found.otherDates})
+	values, err := t.numbers(cells, scale{key: "unit", given: s.Unit, infer: infer, context: found.otherDates, rates: s.Kind != discount})
 	if err != nil {
 		return nil, err
 	}

@@ -49,7 +49,9 @@ func (t *table) widePoints(s CurveFile) (found curvePoints, err error) {
 	}
 	for _, r := range rows {
 		for i, column := range columns {
-			if c := r.at(column); !isMissing(c.text) {
+			if c := r.at(column); isMissing(c.text) {
+				t.gaps = append(t.gaps, tenorName(times[i]))
+			} else {
 				found.points = append(found.points, point{time: times[i], quote: c})
 			}
 		}
@@ -80,6 +82,7 @@ func (t *table) longPoints(s CurveFile) (found curvePoints, err error) {
 	for _, r := range rows {
 		p := point{quote: r.at(value)}
 		if isMissing(p.quote.text) {
+			t.gaps = append(t.gaps, r.at(maturity).text)
 			continue
 		}
 		if p.time, err = t.time(r.at(maturity), t.header.at(maturity).text); err != nil {

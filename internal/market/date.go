@@ -191,7 +191,11 @@ func (t *table) rowsOfDate(rows []row, column int, s CurveFile) ([]row, error) {
 func (t *table) chooseDate(dates []time.Time, s CurveFile) (time.Time, error) {
 	first, last := slices.MinFunc(dates, time.Time.Compare), slices.MaxFunc(dates, time.Time.Compare)
 	span := first.Format(time.DateOnly) + " to " + last.Format(time.DateOnly)
-	if strings.EqualFold(s.Date, "latest") || s.Date == "" && first.Equal(last) {
+	if strings.EqualFold(s.Date, "latest") {
+		t.warn("date: latest took the curve of %s; set date to that day to keep the results when rows are added", last.Format(time.DateOnly))
+		return last, nil
+	}
+	if s.Date == "" && first.Equal(last) {
 		return last, nil
 	}
 	if s.Date == "" {

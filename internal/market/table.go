@@ -22,6 +22,9 @@ type table struct {
 	header row // without cells if the file has none
 	rows   []row
 	wide   bool // the header holds times
+
+	// Reading adds the names of missing quotes, and warnings.
+	gaps, warnings []string
 }
 
 func readTable(file string) (*table, error) {

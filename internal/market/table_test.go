@@ -127,8 +127,8 @@ func volatilitiesFrom(content string, s VolatilityFile) ([]VolatilityQuote, erro
 }
 
 func TestSampleVolatilities(t *testing.T) {
-	quotes, err := LoadVolatilities(VolatilityFile{File: volatilityFile, Kind: normal})
-	if err != nil || len(quotes) != 14*14 || quotes[3*14+1] != (VolatilityQuote{Expiry: 1, Length: 2, Volatility: 0.00235}) {
+	quotes, warnings, err := LoadVolatilities(VolatilityFile{File: volatilityFile, Kind: normal})
+	if err != nil || warnings != nil || len(quotes) != 14*14 || quotes[3*14+1] != (VolatilityQuote{Expiry: 1, Length: 2, Volatility: 0.00235}) {
 		t.Errorf("got %d quotes, %v", len(quotes), err)
 	}
 }

@@ -48,6 +48,7 @@ type scale struct {
 	// context holds further cells in the same unit, such as those of other dates.
 	context []cell
 	doubt   string // what else to check if the unit is unclear
+	rates   bool   // whose size can mislead
 }
 
 // inferRate holds that the largest rate of a curve is at least 10 bp and below 100%. The short end alone has been
@@ -77,6 +78,7 @@ func (t *table) numbers(cells []cell, s scale) ([]float64, error) {
 	}
 	values := make([]float64, len(cells))
 	inferred := inferUnit(slices.Concat(cells, s.context), s)
+	var bySize []cell
 	for i, c := range cells {
 		number, power := numeral(c.text)
 		heading := t.header.at(c.column)
@@ -92,10 +94,15 @@ func (t *table) numbers(cells []cell, s scale) ([]float64, error) {
 			return nil, t.faultAt(heading, s.key, "contradicts %[1]s: %[2]s; remove %[1]s or mend the heading", s.key, s.given)
 		case cmp.Or(s.given, headed, inferred) == "":
 			return nil, t.faultAt(largestUnmarked(cells), s.key, "could be in more than one unit; set %s to decimal, percent or bp%s", s.key, s.doubt)
+		case cmp.Or(s.given, headed) == "":
+			power, bySize = powerOf(inferred), append(bySize, c)
 		default:
-			power = powerOf(cmp.Or(s.given, headed, inferred))
+			power = powerOf(cmp.Or(s.given, headed))
 		}
 		values[i], _ = text.ParseNumber(number, power)
+	}
+	if s.rates && bySize != nil {
+		t.warnOfUnit(largestUnmarked(bySize), s.key, inferred)
 	}
 	return values, nil
 }

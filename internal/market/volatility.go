@@ -2,6 +2,7 @@ package market
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -33,13 +34,15 @@ type option struct {
 	volatility, strike cell
 }
 
-// LoadVolatilities reads a file's quotes, sorted by expiry, length and strike. The error is an *Error.
-func LoadVolatilities(s VolatilityFile) ([]VolatilityQuote, error) {
+// LoadVolatilities reads a file's quotes, sorted by expiry, length and strike. The warnings list what reading
+// left out or chose. The error is an *Error.
+func LoadVolatilities(s VolatilityFile) (quotes []VolatilityQuote, warnings []string, err error) {
 	t, err := readTable(s.File)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return t.volatilities(s)
+	quotes, err = t.volatilities(s)
+	return quotes, t.warnings, err
 }
 
 func (t *table) volatilities(s VolatilityFile) ([]VolatilityQuote, error) {
@@ -64,6 +67,7 @@ func (t *table) volatilities(s VolatilityFile) ([]VolatilityQuote, error) {
 	if err := t.readStrikes(quotes, options, s.StrikeUnit); err != nil {
 		return nil, err
 	}
+	t.warnOfGaps("the others are used")
 	return t.sortedOnce(quotes, options)
 }
 
@@ -90,7 +94,9 @@ func (t *table) matrixOptions() ([]option, error) {
 			return nil, err
 		}
 		for i, column := range columns {
-			if c := r.at(column); !isMissing(c.text) {
+			if c := r.at(column); isMissing(c.text) {
+				t.gaps = append(t.gaps, tenorName(expiry)+" × "+tenorName(lengths[i]))
+			} else {
 				options = append(options, option{expiry: expiry, length: lengths[i], volatility: c})
 			}
 		}
@@ -133,6 +139,7 @@ func (t *table) longOptions() ([]option, error) {
 		}
 		o := option{volatility: r.at(columns.volatility)}
 		if isMissing(o.volatility.text) {
+			t.gaps = append(t.gaps, fmt.Sprintf("line %d", r.line))
 			continue
 		}
 		if o.expiry, err = t.time(r.at(columns.expiry), t.header.at(columns.expiry).text); err != nil {
@@ -206,7 +213,7 @@ func (t *table) readStrikes(quotes []VolatilityQuote, options []option, unit str
 	if len(cells) == 0 && unit != "" {
 		return t.fault("strike_unit", "there are no strikes; remove strike_unit")
 	}
-	strikes, err := t.numbers(cells, scale{key: "strike_unit", given: unit, infer: inferRate(maxYears)})
+	strikes, err := t.numbers(cells, scale{key: "strike_unit", given: unit, infer: inferRate(maxYears), rates: true})
 	if err != nil {
 		return err
 	}
