@@ -48,7 +48,7 @@ func NewSampler(req *sdk.SamplerRequest, method Method, grid []float64) (sdk.Sam
 		s.info.Steps = append(s.info.Steps, sdk.Step{End: end, FirstDriver: m.FirstDriver, Drivers: m.Drivers})
 		s.info.Extra += m.extras()
 		normals += m.Drivers
-		if date < len(req.Dates)-1 && end >= req.Dates[date]-sdk.SameTime {
+		for date < len(req.Dates)-1 && end >= req.Dates[date]-sdk.SameTime {
 			date++
 		}
 		start = end
