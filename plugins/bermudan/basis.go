@@ -20,6 +20,9 @@ const (
 	termsPerKnot = 8
 	// quantilePaths is the number of paths from which quantiles are estimated.
 	quantilePaths = 512
+	// outliers counts the paths at each end of an axis that share one value. Alone, each could be fitted by a
+	// hedge, which would leave the estimate there arbitrary.
+	outliers = 8
 )
 
 // basis is a set of functions of the state, which is Value/Unit followed by the regressors.
@@ -29,7 +32,7 @@ type basis struct {
 }
 
 // axis is the coordinate Weights·state + Offset. On the training paths, the axes are uncorrelated, with mean
-// zero and variance one. Each is held within the range seen there, so that no polynomial extrapolates.
+// zero and variance one. Each is held within a range that they cover well, so that no polynomial extrapolates.
 type axis struct {
 	Weights []float64 `json:"weights"`
 	Offset  float64   `json:"offset"`
@@ -157,8 +160,26 @@ func findAxes(state [][]float64, limit int, work *arena) (axes []axis, coordinat
 		floats.Scale(1/deviation, rest)
 		floats.Scale(1/deviation, next.Weights)
 		next.Offset /= deviation
-		next.Low, next.High = floats.Min(rest), floats.Max(rest)
+		next.Low, next.High = innerRange(rest)
 		axes, coordinates = append(axes, next), append(coordinates, rest)
 	}
 	return axes, coordinates
+}
+
+// innerRange returns the range of a column without its few outermost entries.
+func innerRange(column []float64) (low, high float64) {
+	count := 1 + min(outliers, len(column)/pathsPerTerm)
+	lowest := slices.Sorted(slices.Values(column[:count]))
+	highest := slices.Clone(lowest)
+	for _, x := range column[count:] {
+		if x < lowest[count-1] {
+			lowest[count-1] = x
+			slices.Sort(lowest)
+		}
+		if x > highest[0] {
+			highest[0] = x
+			slices.Sort(highest)
+		}
+	}
+	return lowest[count-1], highest[0]
 }
