@@ -17,17 +17,23 @@ import (
 
 	"github.com/wentzel-mc/wentzel/internal/wire"
 	"github.com/wentzel-mc/wentzel/plugins/bermudan"
+	"github.com/wentzel-mc/wentzel/plugins/blackscholes"
 	"github.com/wentzel-mc/wentzel/plugins/libor"
 	"github.com/wentzel-mc/wentzel/plugins/logeuler"
 	"github.com/wentzel-mc/wentzel/plugins/lognormal"
+	"github.com/wentzel-mc/wentzel/plugins/sde"
+	"github.com/wentzel-mc/wentzel/plugins/wkb"
 	"github.com/wentzel-mc/wentzel/sdk"
 )
 
 var builtins = map[string]func() sdk.Plugin{
-	"bermudan":  bermudan.Plugin,
-	"libor":     libor.Plugin,
-	"logeuler":  logeuler.Plugin,
-	"lognormal": lognormal.Plugin,
+	"bermudan":     bermudan.Plugin,
+	"blackscholes": blackscholes.Plugin,
+	"libor":        libor.Plugin,
+	"logeuler":     logeuler.Plugin,
+	"lognormal":    lognormal.Plugin,
+	"sde":          sde.Plugin,
+	"wkb":          wkb.Plugin,
 }
 
 // Names returns the names of the built-in plugins, sorted.
