@@ -16,6 +16,9 @@ const (
 	targetBias = 2e-4
 	// shortestStep keeps Euler, whose bias falls slowly, affordable. Only stability overrides it.
 	shortestStep = 1.0 / 512
+	// risingWeight discounts the curvature of a drift that rises with the states. Rates have one in the spot
+	// measure, whose numeraire damps the paths on which it is steep; the terminal measure magnifies them.
+	risingWeight = 0.3
 	// The longest steps for a model that probing tells too little about.
 	cautiousCorrectorStep = 1.0 / 32
 	cautiousEulerStep     = 1.0 / 256
@@ -32,8 +35,8 @@ type stepChooser struct {
 type rates struct {
 	// reversion is κ: the change of the drift per change of the state, both in units of volatility.
 	reversion float64
-	// bending is κν, where ν is the rate at which diffusion changes κ itself.
-	bending float64
+	// curvature is κ′: the change of κ per change of the state.
+	curvature float64
 	// cautious says that these rates are not the whole story.
 	cautious bool
 }
@@ -64,9 +67,13 @@ func (s *stepChooser) longest(ctx context.Context, from, to float64) (float64, e
 	return found.step(s.method), nil
 }
 
-// step solves for h in the relative bias: κh/2 for Euler, and (κ² + κν)h²/8 for predictor-corrector.
+// step solves for h in the relative bias: κh/2 for Euler, and (κ² + κ′²/κ)h²/8 for predictor-corrector.
 func (r rates) step(method scheme.Method) float64 {
-	step, cautious := math.Sqrt(8*targetBias/(r.reversion*r.reversion+r.bending)), cautiousCorrectorStep
+	speed := r.reversion * r.reversion
+	if r.reversion > 0 {
+		speed += r.curvature * r.curvature / r.reversion
+	}
+	step, cautious := math.Sqrt(8*targetBias/speed), cautiousCorrectorStep
 	if method == scheme.Euler {
 		step, cautious = 2*targetBias/r.reversion, cautiousEulerStep
 	}
@@ -102,9 +109,10 @@ func (s *stepChooser) probe(ctx context.Context, found *rates, c *scheme.Coeffic
 	for _, i := range c.Moving {
 		found.cautious = found.cautious || volatility[i] == 0
 		b := drift.Col(i)
+		rising := b[2] < b[0] && b[0] < b[1]
 		for k, direction := range directions {
 			if direction[i] != 0 {
-				found.raise((b[1+2*k]-b[0])/(reach*direction[i]), (b[0]-b[2+2*k])/(reach*direction[i]), reach)
+				found.raise((b[1+2*k]-b[0])/(reach*direction[i]), (b[0]-b[2+2*k])/(reach*direction[i]), reach, rising)
 			}
 		}
 	}
@@ -112,13 +120,13 @@ func (s *stepChooser) probe(ctx context.Context, found *rates, c *scheme.Coeffic
 }
 
 // raise takes in the slopes of one state's drift on the two sides of the initial state.
-func (r *rates) raise(ahead, behind, reach float64) {
-	slope := max(math.Abs(ahead), math.Abs(behind))
-	r.reversion = max(r.reversion, slope)
-	if slope > 0 {
-		curvature := (ahead - behind) / reach
-		r.bending = max(r.bending, curvature*curvature/slope)
+func (r *rates) raise(ahead, behind, reach float64, rising bool) {
+	r.reversion = max(r.reversion, math.Abs(ahead), math.Abs(behind))
+	curvature := math.Abs(ahead-behind) / reach
+	if rising {
+		curvature *= risingWeight
 	}
+	r.curvature = max(r.curvature, curvature)
 }
 
 // volatility returns the length of each state's row of the diffusion at the initial state.
