@@ -55,8 +55,9 @@ class Vasicek(wentzel.Model):
             raise wentzel.Invalid("", f"bond({maturity:g}) has matured by {t:g}; observe it earlier")
         kappa, variance, tau = self.reversion, self.volatility**2, maturity - t
         b = -math.expm1(-kappa * tau) / kappa
-        log_a: float = (self.mean - variance / (2 * kappa**2)) * (b - tau) - variance * b**2 / (4 * kappa)
-        return np.exp(log_a - b * r)
+        log_a = (self.mean - variance / (2 * kappa**2)) * (b - tau) - variance * b**2 / (4 * kappa)
+        log_price: Array = log_a - b * r
+        return np.exp(log_price)
 
 
 if __name__ == "__main__":

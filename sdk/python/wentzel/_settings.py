@@ -11,6 +11,7 @@ from typing import Any, Literal
 
 Schema = dict[str, Any]
 
+_NONE = type(None)
 _KINDS = {bool: "bool", str: "string", int: "integer", float: "number"}
 _EXPECTED = {"bool": "true or false", "string": "text", "integer": "a whole number", "number": "a finite number"}
 _BOUNDS = {
@@ -64,7 +65,7 @@ def _field_schema(field: "dataclasses.Field[Any]", hint: object) -> Schema:
 
 
 def _type_schema(name: str, hint: object, limits: Schema) -> Schema:
-    origin, args = typing.get_origin(hint), [arg for arg in typing.get_args(hint) if arg is not types.NoneType]
+    origin, args = typing.get_origin(hint), [arg for arg in typing.get_args(hint) if arg is not _NONE]
     if origin in (typing.Union, types.UnionType) and len(args) == 1:
         return _type_schema(name, args[0], limits)
     if origin is list:
