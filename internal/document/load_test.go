@@ -77,10 +77,17 @@ func TestRefused(t *testing.T) {
 		"# nothing":          "f:1:1: there is nothing here",
 		"a:\n\tb: 1":         "f:2:1: a tab is used",
 		"```yaml\na: 1\n```": "f:1:1: remove the lines",
-		"a: 1\ng:\n  - {greek: delta, wrt: [forwards[3]]}": "f:3:26: inside [ ] or { }, text with an index needs quotes",
-		"a: 1\nb:\n  c: 1\n  d: 2\n e: 3\nf: 4":            "f:5: not valid YAML",
-		"a: \"C:\\data\"":                                  "single quotes",
-		"a: \x00":                                          "not text",
+		"a: 1\ng:\n  - {greek: delta, wrt: [forwards[3]]}":           "f:3:26: inside [ ] or { }, text with an index needs quotes",
+		"a: 1\nb:\n  c: 1\n  d: 2\n e: 3\nf: 4":                      "f:5:2: not valid YAML",
+		"a: 1\nb: x: é\nc: 2":                                        "f:2:5: not valid YAML",
+		"a: 1\nb: 'é\nc: 2":                                          "f:2:4: not valid YAML",
+		"a: 1\nb: @x":                                                "f:2:4: not valid YAML",
+		"a: 1\nb 2\nc: 3":                                            "f:2:1: not valid YAML",
+		"a: 1\nb: [1, 2":                                             "f:2:8: not valid YAML",
+		"a: 1\nb:\n  - {p: 1\n  - {q: 2}\nc: 3":                      "still open from line 3",
+		"{\n\"a\": {\n  \"p\": \"x\",\n  \"q\": \"y\"\n  \"r\": 1}}": "f:5:",
+		"a: \"C:\\data\"":                                            "single quotes",
+		"a: \x00":                                                    "not text",
 	} {
 		_, err := Parse("f", []byte(source), "")
 		wantProblem(t, err, want)

@@ -1,13 +1,18 @@
 package document
 
 import (
+	"fmt"
 	"regexp"
+	"sort"
 	"strconv"
 	"strings"
 	"unicode/utf8"
 )
 
-const noBreakSpace = "\u00a0"
+const (
+	noBreakSpace    = "\u00a0"
+	longestSearched = 64 << 10 // for the place of a syntax error
+)
 
 // plainIndentation undoes what pasting from a web page does. YAML would take a no-break space for part of a key.
 func plainIndentation(content string) string {
@@ -44,8 +49,20 @@ func explainSyntax(err error, content string) (line, column int, message string)
 			return line, column, cause.remedy
 		}
 	}
-	line = firstFaultyLine(content, line, err)
-	return line, 0, "not valid YAML: " + message + "; " + generalRemedy(message)
+	remedy := generalRemedy(message)
+	at := len(content) - len(strings.TrimLeft(content[start:], " "))
+	if len(content) <= longestSearched {
+		at = min(firstFault(content, start, "", err), len(content)-1)
+		// Any beginning that stops within brackets fails alike, but after a comma only one that holds the fault does.
+		if strings.Contains(message, "expected ',' or") {
+			if stray := firstFault(content, start, "\n,", err); stray < len(content) {
+				opened, _ := lineAndColumn(content, at)
+				at, remedy = stray, fmt.Sprintf("a bracket is still open from line %d: %s", opened, remedy)
+			}
+		}
+	}
+	line, column = lineAndColumn(content, at)
+	return line, column, "not valid YAML: " + message + "; " + remedy
 }
 
 // syntaxCause is a common slip. The first group of its pattern marks the place.
@@ -70,7 +87,7 @@ func syntaxCauses(message string) []syntaxCause {
 func generalRemedy(message string) string {
 	switch {
 	case strings.Contains(message, "expected ',' or"):
-		return "close the bracket, and put quotes round text that holds brackets or commas"
+		return "add a comma or close the bracket, and put quotes round text that holds brackets or commas"
 	case strings.Contains(message, "mapping values are not allowed"):
 		return `check the indentation, and put quotes round text that holds ": "`
 	case strings.Contains(message, "end of stream"):
@@ -83,24 +100,17 @@ func generalRemedy(message string) string {
 	return "check the indentation, and that a space follows each colon and dash"
 }
 
-// firstFaultyLine corrects the line for faults of indentation, which the library reports at the start of the
-// enclosing block, by bisecting for the shortest run of lines that fails in the same way.
-func firstFaultyLine(content string, reported int, fault error) int {
-	const longestSearched = 64 << 10
-	if len(content) > longestSearched || !strings.Contains(fault.Error(), "did not find expected") {
-		return reported
-	}
-	lines := strings.SplitAfter(content, "\n")
-	low, high := min(reported, len(lines)), len(lines)
-	for low < high {
-		middle := (low + high) / 2
-		if _, _, err := decodeYAML(strings.Join(lines[:middle], "")); err != nil && err.Error() == fault.Error() {
-			high = middle
-		} else {
-			low = middle + 1
+// firstFault finds the character at which the text goes wrong, by bisecting for the shortest beginning that,
+// followed by ending, fails in the same way. It gives len(content) if there is none.
+func firstFault(content string, from int, ending string, fault error) int {
+	return from + sort.Search(len(content)-from, func(i int) bool {
+		end := from + i + 1
+		for end < len(content) && !utf8.RuneStart(content[end]) {
+			end++
 		}
-	}
-	return low
+		_, _, err := decodeYAML(content[:end] + ending)
+		return err != nil && err.Error() == fault.Error()
+	})
 }
 
 func lineAndColumn(content string, offset int) (line, column int) {
