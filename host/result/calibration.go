@@ -20,7 +20,9 @@ type FittedQuote struct {
 	// Coterminal marks a quote that was matched closely.
 	Coterminal bool `json:"coterminal,omitempty"`
 	// Kind says whether Market, Model and Simulated are normal or black volatilities.
-	Kind   string  `json:"kind"`
+	Kind string `json:"kind"`
+	// Shift is that of shifted Black volatilities.
+	Shift  float64 `json:"shift,omitempty"`
 	Market float64 `json:"market"`
 	// Model comes from the closed form that the fit used.
 	Model float64 `json:"model"`

@@ -7,27 +7,30 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/wentzel-mc/wentzel/host/result"
 	"github.com/wentzel-mc/wentzel/internal/lmm"
 )
 
-// Result is a fitted model and how well it fits. Volatilities are decimals.
+// Result is a fitted model and how well it fits. Its JSON form is what wentzel calibrate --json prints.
 type Result struct {
+	Version int `json:"version"`
 	// Converged says that the fit is within its tolerances. If not, Failure says why, and what to try.
-	Converged bool    `json:"converged"`
-	Failure   string  `json:"failure,omitempty"`
-	Quotes    []Quote `json:"quotes"`
-	// RMS is the root mean square of the residuals in normal volatility, and Worst is their largest size.
-	RMS   float64 `json:"rms"`
-	Worst float64 `json:"worst"`
-	// WorstCoterminal is the largest among the co-terminals, if there are any.
+	Converged bool `json:"converged"`
+	result.Calibration
+	// WorstCoterminal is the largest size of a co-terminal's residual, if there are any.
 	WorstCoterminal *float64 `json:"worst_coterminal,omitempty"`
+	// Check is left out if the fit failed before it.
+	Check *Check `json:"check,omitempty"`
 	// Filtered counts the quotes that the filters left out. Skipped lists those that passed the filters but do
 	// not lie on the model's dates.
 	Filtered int       `json:"filtered"`
 	Skipped  []Skipped `json:"skipped,omitempty"`
 	Warnings []string  `json:"warnings,omitempty"`
 
-	model lmm.Settings
+	model       lmm.Settings
+	fingerprint float64
+	// stdDevs are the closed form's, for each quote.
+	stdDevs []float64
 }
 
 // Skipped is a quote that the model cannot price. Length is 0 for a caplet.
@@ -37,29 +40,48 @@ type Skipped struct {
 	Reason string  `json:"reason"`
 }
 
-// Fit calibrates the model. A fit that misses its tolerances is no error: see [Result.Converged].
-func Fit(ctx context.Context, spec *Spec) (*Result, error) {
+// Fit calibrates the model and checks it by Monte Carlo. Where the closed form is off, it is corrected in the
+// Spec, and the fit is repeated. A fit that misses its tolerances is no error: see [Result.Converged].
+func (s *Spec) Fit(ctx context.Context, simulate Simulator) (*Result, error) {
+	const maxCorrections = 3
+	o := newObjective(s)
+	// The co-terminals are drawn in by stages, which is faster than one stiff problem.
+	x, stages := o.start, []float64{1, 3, 10, 30, 100}
+	for corrections := 0; ; corrections++ {
+		var r *Result
+		var err error
+		if x, r, err = s.descend(ctx, o, x, stages); err != nil || r.Failure != "" {
+			return r, err
+		}
+		samples, err := s.simulate(ctx, simulate, r, corrections)
+		if err != nil {
+			return nil, fmt.Errorf("the Monte Carlo check of the fit failed: %w", err)
+		}
+		if corrections == maxCorrections || !s.correct(r, samples) {
+			s.judge(r, samples)
+			return r, nil
+		}
+		stages = stages[len(stages)-1:]
+	}
+}
+
+// descend minimises once for each weight of the co-terminals.
+func (s *Spec) descend(ctx context.Context, o *objective, x, stages []float64) (_ []float64, r *Result, err error) {
 	const leastNoise = 0.01
-	o := newObjective(spec)
-	x, settled := o.start, false
-	o.noise = 3
-	// The co-terminals are drawn in by stages, which is faster than one stiff problem. The penalties follow the
-	// residuals' size, so they fade where the model can match the quotes.
-	var result *Result
-	for _, o.closeness = range []float64{1, 3, 10, 30, 100} {
+	var settled bool
+	for _, o.closeness = range stages {
 		x, settled = o.minimise(ctx, x)
 		if err := ctx.Err(); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
-		var err error
-		if result, err = spec.assess(o.settings(x)); err != nil {
-			return nil, fmt.Errorf("the quotes need a model that is not valid; check their unit, or raise model.shift: %w", err)
+		if r, err = s.assess(o.settings(x)); err != nil {
+			return nil, nil, fmt.Errorf("the fit failed: the quotes need a model that is not valid; check their unit, or raise model.shift: %w", err)
 		}
-		o.noise = max(result.RMS/basisPoint, leastNoise)
+		// The penalties follow the residuals' size, so they fade where the model can match the quotes.
+		o.noise = max(r.RMS/basisPoint, leastNoise)
 	}
-	result.Failure = spec.failure(result, settled)
-	result.Converged = result.Failure == ""
-	return result, nil
+	r.Failure = s.failure(r, settled)
+	return x, r, nil
 }
 
 // assess prices the quotes in the model exactly as it will be written.
@@ -68,19 +90,22 @@ func (s *Spec) assess(settings lmm.Settings) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	result := &Result{Filtered: s.filtered, Skipped: s.skipped, Warnings: slices.Concat(s.warnings(), model.Cautions()), model: settings}
-	values, _ := stdDevs(model, slices.Repeat([]float64{1}, len(model.Forwards)), s.instruments)
+	r := &Result{
+		Version: result.Version, Filtered: s.filtered, Skipped: s.skipped, Warnings: slices.Concat(s.warnings(), model.Cautions()),
+		model: settings, fingerprint: model.Fingerprint(),
+	}
+	r.stdDevs, _ = stdDevs(model, slices.Repeat([]float64{1}, len(model.Forwards)), s.instruments)
 	for q, in := range s.instruments {
-		quote := in.fitted(values[q])
-		size := math.Abs(quote.NormalResidual)
-		result.Quotes = append(result.Quotes, quote)
-		result.RMS, result.Worst = math.Hypot(result.RMS, size), max(result.Worst, size)
-		if quote.Coterminal && (result.WorstCoterminal == nil || size > *result.WorstCoterminal) {
-			result.WorstCoterminal = &size
+		quote := in.fitted(r.stdDevs[q])
+		size := math.Abs(quote.Residual)
+		r.Quotes = append(r.Quotes, quote)
+		r.RMS, r.Worst = math.Hypot(r.RMS, size), max(r.Worst, size)
+		if quote.Coterminal && (r.WorstCoterminal == nil || size > *r.WorstCoterminal) {
+			r.WorstCoterminal = &size
 		}
 	}
-	result.RMS /= math.Sqrt(float64(len(result.Quotes)))
-	return result, nil
+	r.RMS /= math.Sqrt(float64(len(r.Quotes)))
+	return r, nil
 }
 
 func (s *Spec) warnings() []string {
@@ -101,13 +126,13 @@ func (s *Spec) warnings() []string {
 	return warnings
 }
 
-func (s *Spec) failure(result *Result, settled bool) string {
+func (s *Spec) failure(r *Result, settled bool) string {
 	var reasons []string
-	if result.RMS > s.fit.Tolerance {
+	if r.RMS > s.fit.Tolerance {
 		reasons = append(reasons, fmt.Sprintf("the RMS residual is %.3g bp of normal volatility, above fit.tolerance, %.3g bp",
-			result.RMS/basisPoint, s.fit.Tolerance/basisPoint))
+			r.RMS/basisPoint, s.fit.Tolerance/basisPoint))
 	}
-	if worst := result.WorstCoterminal; worst != nil && *worst > s.fit.Coterminal.Tolerance {
+	if worst := r.WorstCoterminal; worst != nil && *worst > s.fit.Coterminal.Tolerance {
 		reasons = append(reasons, fmt.Sprintf("a co-terminal is missed by %.3g bp, above fit.coterminal.tolerance, %.3g bp",
 			*worst/basisPoint, s.fit.Coterminal.Tolerance/basisPoint))
 	}

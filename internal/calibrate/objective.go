@@ -45,6 +45,7 @@ func newObjective(spec *Spec) *objective {
 		parameters:  newParameters(spec.model, len(spec.term.Forwards), spec.fit.Free),
 		term:        spec.term,
 		instruments: spec.instruments,
+		noise:       3,
 	}
 	size := len(o.start)
 	var rows []float64

@@ -3,11 +3,14 @@ package calibrate
 import (
 	"bytes"
 	"fmt"
+	"iter"
+	"math"
 	"path/filepath"
 	"reflect"
 	"strconv"
 	"strings"
 
+	"github.com/wentzel-mc/wentzel/internal/lmm"
 	"github.com/wentzel-mc/wentzel/internal/settings"
 )
 
@@ -18,36 +21,66 @@ func (r *Result) ModelYAML(dir string) []byte {
 	w.WriteString("# Written by wentzel calibrate. Use it in a pipeline as model: {include: FILE}.\n")
 	fmt.Fprintf(w, "# Quotes fitted: %d. Residuals in normal volatility: RMS %.3g bp, largest %.3g bp.\n",
 		len(r.Quotes), r.RMS/basisPoint, r.Worst/basisPoint)
-	if !r.Converged {
-		fmt.Fprintf(w, "# THE FIT FAILED: %s.\n", r.Failure)
-	}
 	w.WriteString("version: 1\nplugin: libor\n")
-	w.mapping(reflect.ValueOf(r.model), "")
+	model := r.model
+	model.Calibration = r.record()
+	w.mapping(reflect.ValueOf(model), "")
 	return w.Bytes()
 }
 
-// modelWriter writes settings by their tags, so that none can be forgotten.
+func (r *Result) record() *lmm.Record {
+	// Nine decimals are a hundred-thousandth of a basis point.
+	round := func(x float64) float64 { return math.Round(x*1e9) / 1e9 }
+	record := &lmm.Record{RMS: round(r.RMS), Worst: round(r.Worst), Fingerprint: r.fingerprint}
+	for _, q := range r.Quotes {
+		quote := lmm.RecordQuote{
+			Expiry: q.Expiry, Length: round(q.Length), Caplet: q.Caplet, Strike: round(q.Strike), Coterminal: q.Coterminal,
+			Kind: q.Kind, Shift: q.Shift, Market: q.Market, Model: round(q.Model), Residual: round(q.Residual),
+		}
+		if q.Simulated != nil {
+			quote.Simulated = &lmm.RecordEstimate{Value: round(q.Simulated.Value), Stderr: round(q.Simulated.Stderr)}
+		}
+		record.Quotes = append(record.Quotes, quote)
+	}
+	return record
+}
+
+// modelWriter writes settings by their tags, so that none can be forgotten. Without a dir, paths stay absolute.
 type modelWriter struct {
 	bytes.Buffer
 	dir string
 }
 
+// given yields the fields of a struct that hold a setting, and their values.
+func given(value reflect.Value) iter.Seq2[reflect.StructField, reflect.Value] {
+	return func(yield func(reflect.StructField, reflect.Value) bool) {
+		for field, entry := range value.Fields() {
+			var options string
+			field.Name, options, _ = strings.Cut(field.Tag.Get("setting"), ",")
+			if field.Name != "" && (!entry.IsZero() || options == "required") && !yield(field, bare(reflect.Indirect(entry))) {
+				return
+			}
+		}
+	}
+}
+
 func (w *modelWriter) mapping(value reflect.Value, indent string) {
-	for field, entry := range value.Fields() {
-		name, options, _ := strings.Cut(field.Tag.Get("setting"), ",")
-		if name == "" || entry.IsZero() && options != "required" {
-			continue
-		}
-		entry = bare(reflect.Indirect(entry))
-		if entry.Kind() == reflect.Struct {
-			fmt.Fprintf(w, "%s%s:\n", indent, name)
+	for field, entry := range given(value) {
+		fmt.Fprintf(w, "%s%s:", indent, field.Name)
+		switch {
+		case entry.Kind() == reflect.Struct:
+			w.WriteByte('\n')
 			w.mapping(entry, indent+"  ")
-			continue
+		case entry.Kind() == reflect.Slice && entry.Type().Elem().Kind() != reflect.Float64:
+			w.WriteByte('\n')
+			for _, item := range entry.Seq2() {
+				fmt.Fprintf(w, "%s  - %s\n", indent, flow(item))
+			}
+		case field.Tag.Get("unit") == settings.UnitFile:
+			fmt.Fprintf(w, " %q\n", w.relative(entry.String()))
+		default:
+			fmt.Fprintf(w, " %s\n", flow(entry))
 		}
-		if field.Tag.Get("unit") == settings.UnitFile {
-			entry = reflect.ValueOf(w.relative(entry.String()))
-		}
-		fmt.Fprintf(w, "%s%s: %s\n", indent, name, flow(entry))
 	}
 }
 
@@ -65,7 +98,7 @@ func bare(value reflect.Value) reflect.Value {
 
 // relative keeps a path absolute only if it has no relative form, as on another drive.
 func (w *modelWriter) relative(path string) string {
-	if dir, err := filepath.Abs(w.dir); err == nil {
+	if dir, err := filepath.Abs(w.dir); err == nil && w.dir != "" {
 		if relative, err := filepath.Rel(dir, path); err == nil {
 			path = relative
 		}
@@ -73,13 +106,19 @@ func (w *modelWriter) relative(path string) string {
 	return filepath.ToSlash(path)
 }
 
-// flow writes a scalar or a list on one line. A list of one number is that number.
+// flow writes a value on one line. A list of one number is that number.
 func flow(value reflect.Value) string {
 	switch value.Kind() {
 	case reflect.String:
 		return strconv.Quote(value.String())
 	case reflect.Float64:
 		return strconv.FormatFloat(value.Float(), 'f', -1, 64)
+	case reflect.Struct:
+		var entries []string
+		for field, entry := range given(value) {
+			entries = append(entries, field.Name+": "+flow(entry))
+		}
+		return "{" + strings.Join(entries, ", ") + "}"
 	case reflect.Slice:
 		items := make([]string, value.Len())
 		for i := range items {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/wentzel-mc/wentzel/host/result"
 	"github.com/wentzel-mc/wentzel/internal/lmm"
 	"github.com/wentzel-mc/wentzel/internal/market"
 	"github.com/wentzel-mc/wentzel/sdk"
@@ -40,6 +41,7 @@ type listedQuote struct {
 	Strike *float64 `setting:"strike" unit:"rate" doc:"At the money if left out."`
 	Normal *float64 `setting:"normal" above:"0" unit:"rate" doc:"The normal volatility. Give this or black."`
 	Black  *float64 `setting:"black" above:"0" unit:"rate" doc:"The Black volatility."`
+	Shift  float64  `setting:"shift" min:"0" below:"1" unit:"rate" doc:"For a shifted Black volatility: what is added to the forward and the strike."`
 	fixedLeg
 }
 
@@ -93,7 +95,7 @@ func (s *Spec) readFile(path string, source quoteFile) error {
 		leg, err := s.leg(quote, source.fixedLeg)
 		if err != nil {
 			s.skipped = append(s.skipped, Skipped{Expiry: quote.Expiry, Length: quote.Length, Reason: err.Error()})
-		} else if err := s.add(quote, source.Kind == "normal", source.fixedLeg, leg); err != nil {
+		} else if err := s.add(quote, result.FittedQuote{Kind: source.Kind, Shift: source.Shift}, source.fixedLeg, leg); err != nil {
 			return sdk.Invalid(path, "%v", err)
 		}
 	}
@@ -107,14 +109,17 @@ func (s *Spec) readListed(path string, listed listedQuote) error {
 	if listed.Length == 0 && listed.Frequency != 0 {
 		return sdk.Invalid(path+".frequency", "has no effect on a caplet; remove it, or add the swap's length")
 	}
-	volatility := listed.Normal
+	if listed.Normal != nil && listed.Shift != 0 {
+		return sdk.Invalid(path+".shift", "has no effect on a normal volatility; remove it")
+	}
+	volatility, kind := listed.Normal, normalKind
 	if volatility == nil {
-		volatility = listed.Black
+		volatility, kind = listed.Black, blackKind
 	}
 	quote := market.VolatilityQuote{Expiry: listed.Expiry, Length: listed.Length, Volatility: *volatility, Strike: listed.Strike}
 	leg, err := s.leg(quote, listed.fixedLeg)
 	if err == nil {
-		err = s.add(quote, listed.Normal != nil, listed.fixedLeg, leg)
+		err = s.add(quote, result.FittedQuote{Kind: kind, Shift: listed.Shift}, listed.fixedLeg, leg)
 	}
 	if err != nil {
 		return sdk.Invalid(path, "%v", err)
@@ -143,28 +148,29 @@ func (s *Spec) leg(quote market.VolatilityQuote, fixed fixedLeg) (lmm.Leg, error
 	return s.term.Leg(quote.Expiry, end, fixed.period(quote))
 }
 
-func (s *Spec) add(quoted market.VolatilityQuote, normal bool, fixed fixedLeg, leg lmm.Leg) error {
+// add takes the kind and the shift of the volatility from quote.
+func (s *Spec) add(quoted market.VolatilityQuote, quote result.FittedQuote, fixed fixedLeg, leg lmm.Leg) error {
 	expiry, end := s.term.Dates[leg.Start()], s.term.Dates[leg.End()]
-	quote := Quote{
-		Caplet: quoted.Length == 0, Expiry: expiry, Length: end - expiry, FixedPeriod: fixed.period(quoted),
-		Normal: normal, Market: quoted.Volatility, years: expiry,
+	quote.Caplet, quote.Expiry, quote.Length, quote.Market = quoted.Length == 0, expiry, end-expiry, quoted.Volatility
+	in := &instrument{FittedQuote: quote, leg: leg, years: expiry}
+	switch {
+	case !quote.Caplet:
+		in.frequency = fixed.Frequency
+	case s.model.InArrears:
+		in.years = end
 	}
-	if quote.Caplet && s.model.InArrears {
-		quote.years = end
-	}
-	in, err := newInstrument(s.term, quote, leg, quoted.Strike)
-	if err != nil {
-		return fmt.Errorf("%s %w", quote.label(), err)
+	if err := in.complete(s.term, quoted.Strike); err != nil {
+		return fmt.Errorf("%s %w", in.label(), err)
 	}
 	s.instruments = append(s.instruments, in)
 	return nil
 }
 
-func (q Quote) label() string {
-	if q.Caplet {
-		return label(q.Expiry, 0)
+func (in *instrument) label() string {
+	if in.Caplet {
+		return label(in.Expiry, 0)
 	}
-	return label(q.Expiry, q.Length)
+	return label(in.Expiry, in.Length)
 }
 
 func label(expiry, length float64) string {

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"os"
 	"slices"
 
 	"github.com/wentzel-mc/wentzel/internal/document"
@@ -21,7 +20,8 @@ type file struct {
 	Model   modelSettings `setting:"model,required" doc:"The model as in a pipeline. Its volatility and correlation are optional, and give the forms and the starting point."`
 	Quotes  quoteSettings `setting:"quotes,required" doc:"The volatilities to fit."`
 	Fit     fitSettings   `setting:"fit" doc:"What may move, and what counts as a fit."`
-	Output  string        `setting:"output" unit:"file" doc:"Where to write the fitted model."`
+	Check   checkSettings `setting:"check" doc:"The Monte Carlo check of the closed form."`
+	Output  string        `setting:"output" doc:"Where to write the fitted model, from this file's folder."`
 }
 
 type modelSettings struct {
@@ -36,18 +36,26 @@ type fitSettings struct {
 	Smoothing  *float64    `setting:"smoothing" min:"0" max:"1000" doc:"How strongly the scales are kept smooth along the curve. 1 if left out."`
 }
 
+type checkSettings struct {
+	Paths int    `setting:"paths" default:"131072" min:"1024" max:"1073741824" doc:"Number of paths."`
+	Seed  uint64 `setting:"seed" default:"1" doc:"Seed of the random numbers."`
+}
+
 type coterminal struct {
 	End       float64 `setting:"end,required" above:"0" unit:"time" doc:"The final date of their swaps."`
-	Tolerance float64 `setting:"tolerance" default:"0.00001" above:"0" unit:"rate" doc:"The fit fails if one of them is missed by more, in normal volatility."`
+	Tolerance float64 `setting:"tolerance" default:"0.00005" above:"0" unit:"rate" doc:"The fit fails if one of them is missed by more, in normal volatility, by the closed form or by Monte Carlo."`
 }
 
 // Spec is a checked calibration file, with its market data read.
 type Spec struct {
 	// Output is the absolute path that the fitted model is to be written to, or empty.
 	Output string
+	// Inputs are the files that were read.
+	Inputs []string
 
 	model        lmm.Settings
 	fit          fitSettings
+	check        checkSettings
 	term         *lmm.Term
 	instruments  []*instrument
 	filtered     int
@@ -74,8 +82,12 @@ func Load(path string, overrides []string) (*Spec, error) {
 	if problems := settings.Decode(root, "", &f); len(problems) > 0 {
 		return nil, problems
 	}
-	spec := &Spec{Output: f.Output, model: f.Model.Settings, fit: f.Fit}
-	if err := errors.Join(spec.prepare(f.Quotes), f.checkOutput(append(root.Includes(), path))); err != nil {
+	if f.Output != "" {
+		f.Output = root.Get("output").FilePath()
+	}
+	spec := &Spec{Output: f.Output, Inputs: append(f.dataFiles(), path), model: f.Model.Settings, fit: f.Fit, check: f.Check}
+	spec.Inputs = append(spec.Inputs, root.Includes()...)
+	if err := spec.prepare(f.Quotes); err != nil {
 		var problems document.Problems
 		for _, fault := range faults("", err) {
 			problems.Add(root.Locate(fault.Path), fault.Path, "%s", fault.Message)
@@ -89,6 +101,8 @@ func (s *Spec) prepare(quotes quoteSettings) (err error) {
 	if s.term, err = lmm.NewTerm(s.model); err != nil {
 		return under("model", err)
 	}
+	// An earlier fit may be the starting point, but its record is not this one's.
+	s.model.Calibration, s.model.Curve = nil, s.term.Curve()
 	if err := s.readQuotes(quotes); err != nil {
 		return err
 	}
@@ -186,21 +200,15 @@ func (s *Spec) smoothing() float64 {
 	return *s.fit.Smoothing
 }
 
-// checkOutput keeps the fitted model from replacing a file that it was made from.
-func (f *file) checkOutput(inputs []string) error {
+func (f *file) dataFiles() []string {
+	var files []string
 	if f.Model.Curve != nil {
-		inputs = append(inputs, f.Model.Curve.File)
+		files = append(files, f.Model.Curve.File)
 	}
 	for _, source := range f.Quotes.Files {
-		inputs = append(inputs, source.File)
+		files = append(files, source.File)
 	}
-	output, _ := os.Stat(f.Output)
-	for _, input := range inputs {
-		if info, _ := os.Stat(input); os.SameFile(info, output) {
-			return sdk.Invalid("output", "would replace %s, which this calibration reads; give another path", input)
-		}
-	}
-	return nil
+	return files
 }
 
 // under moves the faults in an error below a path.

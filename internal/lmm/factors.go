@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/wentzel-mc/wentzel/internal/modelkit"
 	"github.com/wentzel-mc/wentzel/sdk"
 )
 
@@ -70,6 +69,11 @@ func (m *Model) validCorrelation(c *Correlation) ([][]float64, error) {
 // loadings factorises a correlation: triangularly at full rank, and otherwise by its leading components, with
 // rows of length one so that each rate keeps its variance.
 func loadings(correlation [][]float64, factors int) ([][]float64, error) {
+	if factors == len(correlation) {
+		if rows, ok := triangular(correlation); ok {
+			return rows, nil
+		}
+	}
 	rows, smallest, err := components(correlation, zeroEigenvalue)
 	switch {
 	case err != nil:
@@ -77,8 +81,6 @@ func loadings(correlation [][]float64, factors int) ([][]float64, error) {
 	case smallest < -zeroEigenvalue:
 		return nil, sdk.Invalid("correlation", "is not positive semidefinite: its smallest eigenvalue is %.3g; "+
 			"correct it, or write {matrix: …, repair: true} for the nearest valid matrix", smallest)
-	case factors == len(rows) && len(rows[0]) == factors:
-		return modelkit.Loadings(correlation)
 	}
 	for i, row := range rows {
 		rows[i] = row[:min(factors, len(row))]
@@ -89,6 +91,20 @@ func loadings(correlation [][]float64, factors int) ([][]float64, error) {
 		floats.Scale(1/length, rows[i])
 	}
 	return rows, nil
+}
+
+// triangular returns the upper triangular factor of a clearly definite matrix, so that a driver drops out with
+// each rate that is fixed. It needs no eigenvalues, which would dominate a calibration.
+func triangular(correlation [][]float64) ([][]float64, bool) {
+	n := len(correlation)
+	reversed := slices.Concat(correlation...)
+	slices.Reverse(reversed)
+	var cholesky mat.Cholesky
+	if !cholesky.Factorize(mat.NewSymDense(n, reversed)) || cholesky.Cond()*zeroEigenvalue > float64(n) {
+		return nil, false
+	}
+	upper := cholesky.RawU()
+	return square(n, func(i, k int) float64 { return upper.At(n-1-k, n-1-i) }), true
 }
 
 // components returns B with B·Bᵀ equal to a symmetric matrix without its eigenvalues up to the threshold,

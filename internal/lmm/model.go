@@ -4,6 +4,8 @@ import (
 	"errors"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/wentzel-mc/wentzel/sdk"
 )
 
@@ -36,6 +38,7 @@ func (t *Term) Model(s Settings) (*Model, error) {
 	if err := errors.Join(m.setPeriods(s.Volatility), m.setLoadings(s.Correlation, s.Factors)); err != nil {
 		return nil, err
 	}
+	m.checkRecord(s.Calibration)
 	return m, nil
 }
 
@@ -51,17 +54,18 @@ func (m *Model) Variance(i int, from float64) float64 {
 // Covariance returns ∫σ_i·σ_j·ρ_ij between two times, for the rates from first up to, but not including, end.
 func (m *Model) Covariance(first, end int, from, to float64) [][]float64 {
 	covariance := square(end-first, func(int, int) float64 { return 0 })
-	for _, period := range m.Periods {
-		length := period.overlap(from, to)
-		if length == 0 {
+	length := 0.0
+	for p, period := range m.Periods {
+		length += period.overlap(from, to)
+		volatility := period.Volatility[first:end]
+		// A run of periods with the same volatilities is added at once.
+		if length == 0 || p+1 < len(m.Periods) && slices.Equal(volatility, m.Periods[p+1].Volatility[first:end]) {
 			continue
 		}
-		volatility := period.Volatility[first:end]
 		for i, row := range covariance {
-			for j, other := range volatility[:i+1] {
-				row[j] += length * volatility[i] * other
-			}
+			floats.AddScaled(row[:i+1], length*volatility[i], volatility[:i+1])
 		}
+		length = 0
 	}
 	for i, row := range covariance {
 		for j := range i + 1 {

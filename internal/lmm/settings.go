@@ -19,6 +19,7 @@ type Settings struct {
 	Correlation *Correlation      `setting:"correlation" doc:"Correlation of the rates: a number, a matrix or a form. Required unless there is one factor."`
 	Factors     *int              `setting:"factors" min:"1" doc:"Principal components of the correlation to keep. All if left out."`
 	InArrears   bool              `setting:"in_arrears" default:"false" doc:"Rates are compounded over their periods and known at the end, as SOFR and €STR are."`
+	Calibration *Record           `setting:"calibration" doc:"A record of the fit, written by wentzel calibrate and shown in reports. It changes no price."`
 }
 
 // Volatility is either Flat, or Scale times one of the shapes plus Add.

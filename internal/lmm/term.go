@@ -109,6 +109,15 @@ func (t *Term) readCurve(s Settings) (err error) {
 	return nil
 }
 
+// Curve returns the settings that read the same curve again, also once its file has later rows. It returns nil
+// if the forwards were listed.
+func (t *Term) Curve() *market.CurveFile {
+	if t.curve == nil {
+		return nil
+	}
+	return new(t.curve.Settings())
+}
+
 // FileFault places an error from reading a market file at the key, under path, that settles it.
 func FileFault(path string, err error) error {
 	var fault *market.Error

@@ -30,6 +30,9 @@ func (c *Curve) End() float64 { return c.times[len(c.times)-1] }
 // Quotes gives the inputs in order of time.
 func (c *Curve) Quotes() []Quote { return slices.Clone(c.quotes) }
 
+// Settings gives those that the curve was read with, with the day in the place of "latest".
+func (c *Curve) Settings() CurveFile { return c.settings }
+
 // Warnings lists what reading the file left out or chose: missing quotes, the latest date, a unit.
 func (c *Curve) Warnings() []string { return slices.Clone(c.warnings) }
 

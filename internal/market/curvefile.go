@@ -62,6 +62,7 @@ func (t *table) curve(s CurveFile) (*Curve, error) {
 	if err != nil {
 		return nil, err
 	}
+	s.Date = cmp.Or(t.latest, s.Date)
 	curve, err := bootstrap(s, quotes)
 	if err != nil {
 		return nil, err

@@ -192,7 +192,8 @@ func (t *table) chooseDate(dates []time.Time, s CurveFile) (time.Time, error) {
 	first, last := slices.MinFunc(dates, time.Time.Compare), slices.MaxFunc(dates, time.Time.Compare)
 	span := first.Format(time.DateOnly) + " to " + last.Format(time.DateOnly)
 	if strings.EqualFold(s.Date, "latest") {
-		t.warn("date: latest took the curve of %s; set date to that day to keep the results when rows are added", last.Format(time.DateOnly))
+		t.latest = last.Format(time.DateOnly)
+		t.warn("date: latest took the curve of %s; set date to that day to keep the results when rows are added", t.latest)
 		return last, nil
 	}
 	if s.Date == "" && first.Equal(last) {

@@ -23,8 +23,9 @@ type table struct {
 	rows   []row
 	wide   bool // the header holds times
 
-	// Reading adds the names of missing quotes, and warnings.
+	// Reading adds the names of missing quotes, warnings, and the day that "latest" stood for.
 	gaps, warnings []string
+	latest         string
 }
 
 func readTable(file string) (*table, error) {
@@ -49,7 +50,9 @@ func parseTable(file, content string) (*table, error) {
 	if start < 0 {
 		return nil, t.fault("file", "no quotes found; expected rows of a tenor and a number, such as 10Y,0.035")
 	}
-	if isWideHeader(rows[start]) {
+	// Under a full header, a row of numbers with an empty first cell has a gap, and is no row of years.
+	gapped := start > 0 && rows[start].cells[0] == "" && countFilled(rows[start-1]) == len(rows[start].cells)
+	if isWideHeader(rows[start]) && !gapped {
 		t.header, t.rows, t.wide = rows[start], rows[start+1:], true
 		return t, nil
 	}

@@ -109,6 +109,7 @@ func TestCurveFaultsNameTheirKey(t *testing.T) {
 		{"date,1Y,2Y,1O Yr\n2026-01-02,3,4,5", plain, "file", "not a tenor"},
 		{"0,3%\n1,3%", CurveFile{Kind: forward}, "file", "end of its period"},
 		{"start,end,forward\n1,2,3%", CurveFile{}, "file", "must follow each other"},
+		{"start,end,forward\n,1,2%\n1,2,3%", CurveFile{}, "file", `line 2, cell 1: "" is not a time`},
 		{"10Y,1%\n11Y,50%", plain, "file", "no positive discount factor fits the 11Y quote"},
 		{"tenor,rate\n", plain, "file", "no quotes"},
 		{strings.Repeat(",", maxCells+1), plain, "file", "limit"},
@@ -145,7 +146,7 @@ func TestVolatilityLayouts(t *testing.T) {
 		{"Expiry\\Tenor (%),1Y,5Y\n6M,0.5,0.6\n2Y,,0.7", normal, swaptions},
 		{"Option tenor,Swap tenor,Normal vol\n2Y,5Y,70bp\n6M,1Y,50bp\n6M,5Y,60bp", normal, swaptions},
 		{"expiry,strike,volatility\n1Y,3%,25\n1Y,ATM,20", black, caplets},
-		{"expiry,length,strike,vol shifted 2%\n1,0,,0.2\n1,0,0.03,0.25", black, caplets},
+		{"expiry,length,strike,vol\n1,0,,0.2\n1,0,0.03,0.25", black, caplets},
 	} {
 		if got, err := volatilitiesFrom(c.content, VolatilityFile{Kind: c.kind}); err != nil || !reflect.DeepEqual(got, c.want) {
 			t.Errorf("%q: got %v, %v", c.content, got, err)
@@ -157,6 +158,7 @@ func TestVolatilityFaultsNameTheirKey(t *testing.T) {
 	for _, c := range []struct{ content, kind, key, message string }{
 		{"expiry,vol\n1Y,0.2", "", "kind", "normal or black"},
 		{"expiry,normal_vol\n1Y,0.2", black, "kind", "contradicts"},
+		{"expiry,vol shifted 2%\n1Y,0.2", black, "shift", "set shift"},
 		{"expiry,vol\n1Y,0.2", normal, "unit", "check that kind is normal"},
 		{"expiry,vol\n1Y,0.006", black, "unit", "check that kind is black"},
 		{"expiry,vol\n1Y,20%", normal, "unit", "check unit and kind"},

@@ -10,10 +10,11 @@ import (
 
 // VolatilityFile holds the settings of volatility quotes that are read from a file.
 type VolatilityFile struct {
-	File       string `setting:"file,required" unit:"file" doc:"A matrix with expiries down and swap lengths across, or a row for each quote."`
-	Kind       string `setting:"kind,required" choices:"normal,black" doc:"Whether the quotes are normal (Bachelier) or Black (lognormal) volatilities."`
-	Unit       string `setting:"unit" choices:"decimal,percent,bp" doc:"The unit of the volatilities. Needed unless the file marks it or their size leaves no doubt."`
-	StrikeUnit string `setting:"strike_unit" choices:"decimal,percent,bp" doc:"The same for a column of strikes."`
+	File       string  `setting:"file,required" unit:"file" doc:"A matrix with expiries down and swap lengths across, or a row for each quote."`
+	Kind       string  `setting:"kind,required" choices:"normal,black" doc:"Whether the quotes are normal (Bachelier) or Black (lognormal) volatilities."`
+	Unit       string  `setting:"unit" choices:"decimal,percent,bp" doc:"The unit of the volatilities. Needed unless the file marks it or their size leaves no doubt."`
+	StrikeUnit string  `setting:"strike_unit" choices:"decimal,percent,bp" doc:"The same for a column of strikes."`
+	Shift      float64 `setting:"shift" min:"0" below:"1" unit:"rate" doc:"For shifted Black volatilities: what is added to the forward and the strike."`
 }
 
 // VolatilityQuote is the volatility of a swaption, or of a caplet if Length is 0. Times are years, the rest decimals.
@@ -133,6 +134,7 @@ func (t *table) longOptions() ([]option, error) {
 		return nil, err
 	}
 	var options []option
+	unstruck := 0
 	for _, r := range t.dataRows(columns.expiry, []int{columns.volatility}) {
 		if err := t.checkWidth(r, []int{columns.volatility}); err != nil {
 			return nil, err
@@ -152,8 +154,14 @@ func (t *table) longOptions() ([]option, error) {
 		}
 		if strike := r.at(columns.strike); !strings.EqualFold(strike.text, "atm") {
 			o.strike = strike
+			if columns.strike >= 0 && strike.text == "" {
+				unstruck++
+			}
 		}
 		options = append(options, o)
+	}
+	if unstruck > 0 {
+		t.warn("%d of the strikes are empty, and taken to be at the money; write ATM to confirm that", unstruck)
 	}
 	return options, nil
 }
@@ -177,6 +185,14 @@ func (t *table) readVolatilities(options []option, s VolatilityFile) ([]Volatili
 	heading := t.header.at(options[0].volatility.column)
 	if s.Kind == black && named(heading.text, normal, "bachelier") && !named(heading.text, "log") || s.Kind == normal && named(heading.text, black, "lognormal") {
 		return nil, t.faultAt(heading, "kind", "contradicts kind: %s; mend one of the two", s.Kind)
+	}
+	if s.Kind == normal && s.Shift != 0 {
+		return nil, t.fault("shift", "shift has no effect on normal volatilities; remove it")
+	}
+	for _, heading := range []cell{heading, t.header.at(0)} {
+		if s.Kind == black && s.Shift == 0 && named(heading.text, "shift", "shifted", "displaced", "sln") {
+			return nil, t.faultAt(heading, "shift", "says that the volatilities are shifted; set shift, as in shift: 2%%")
+		}
 	}
 	cells := make([]cell, len(options))
 	for i, o := range options {

@@ -37,6 +37,7 @@ func TestVolatilitiesWarnOfWhatWasChosen(t *testing.T) {
 	for content, want := range map[string]string{
 		"expiry,1Y,5Y\n6M,50,60\n2Y,N/A,70":                  "no quote for 2Y × 1Y;",
 		"expiry,vol\n1Y,50\n" + strings.Repeat("2Y,-\n", 10): "line 10 and 2 more;",
+		"expiry,strike,vol\n1Y,,50\n2Y,ATM,50":               "1 of the strikes are empty",
 		"expiry,strike,vol\n1Y,0.05,50":                      "set strike_unit: decimal",
 	} {
 		table, err := parseTable("f.csv", content)

@@ -20,7 +20,10 @@ type curve struct {
 	// anchor is the position of the last date not after time, or 0, and anchorBond is that date's bond.
 	anchor     int
 	anchorBond graph.Node
-	families   []*family
+	// ahead[k] is Π(1 + δL) over the k periods from the anchor, and behind[end][k] over the k before a date.
+	ahead    []graph.Node
+	behind   map[int][]graph.Node
+	families []*family
 }
 
 func newCurve(m *lmm.Model, g *graph.Graph, time float64, state []graph.Node) (*curve, error) {
@@ -28,7 +31,7 @@ func newCurve(m *lmm.Model, g *graph.Graph, time float64, state []graph.Node) (*
 	if time > m.Dates[n]+lmm.DateTolerance {
 		return nil, fmt.Errorf("time %g is after the model's last date, %g; add rates to the model", time, m.Dates[n])
 	}
-	c := &curve{Model: m, g: g, time: time}
+	c := &curve{Model: m, g: g, time: time, ahead: []graph.Node{g.Const(1)}, behind: map[int][]graph.Node{}}
 	for i, y := range state {
 		c.shifted = append(c.shifted, y.Exp())
 		c.growth = append(c.growth, c.accrued(i, m.Accruals[i]))
@@ -56,11 +59,15 @@ func (c *curve) forward(rate int) graph.Node { return c.shifted[rate].Shift(-c.S
 
 // compounded is Π(1 + δL) between two dates, shared by all spans with the same end.
 func (c *curve) compounded(start, end int) graph.Node {
-	product := c.g.Const(1)
-	for i := end - 1; i >= start; i-- {
-		product = product.Mul(c.growth[i])
+	products := c.behind[end]
+	if products == nil {
+		products = []graph.Node{c.g.Const(1)}
 	}
-	return product
+	for k := len(products); k <= end-start; k++ {
+		products = append(products, products[k-1].Mul(c.growth[end-k]))
+	}
+	c.behind[end] = products
+	return products[end-start]
 }
 
 // bond is the value of 1 paid at a date and, once paid, reinvested at each fixing.
@@ -72,11 +79,10 @@ func (c *curve) bond(date int) graph.Node {
 		// The last bond shares its product with the swaps that end with the model.
 		return c.anchorBond.Div(c.compounded(c.anchor, date))
 	}
-	product := c.g.Const(1)
-	for _, growth := range c.growth[c.anchor:date] {
-		product = product.Mul(growth)
+	for k := len(c.ahead); k <= date-c.anchor; k++ {
+		c.ahead = append(c.ahead, c.ahead[k-1].Mul(c.growth[c.anchor+k-1]))
 	}
-	return c.anchorBond.Div(product)
+	return c.anchorBond.Div(c.ahead[date-c.anchor])
 }
 
 func (c *curve) numeraire() graph.Node {
