@@ -2,30 +2,23 @@ package scheme
 
 import (
 	"context"
-
-	"gonum.org/v1/gonum/floats"
+	"slices"
 
 	"github.com/wentzel-mc/wentzel/sdk"
+	"github.com/wentzel-mc/wentzel/sdk/vec"
 )
 
 // adjointSampler is a sampler of a model with a separable drift.
 type adjointSampler struct{ *sampler }
 
 // SampleAdjoint sweeps back leg by leg. The states on the dates are checkpoints, from which the steps of
-// one leg are taken again.
+// one leg are taken again to fill its tape.
 func (s adjointSampler) SampleAdjoint(ctx context.Context, req *sdk.SampleAdjointRequest) error {
-	longest := 0
-	for _, leg := range s.legs {
-		longest = max(longest, len(leg))
-	}
-	width := (longest+1)*s.states + req.TangentGradient.Columns
+	sweep := sweep{sampler: s.sampler, walker: s.newWalker(), seed: make([][]float64, s.states), tangents: req.TangentGradient.Columns}
+	width := 4*s.states + sweep.tangents + sweep.longestTape()
 	tile := min(tilePaths, pathsWithin(width))
-	memory := borrow(width * tile)
+	memory := borrow(width, tile)
 	defer memory.release()
-	sweep := sweep{
-		sampler: s.sampler, walker: s.newWalker(),
-		seed: make([][]float64, s.states), history: make([][]float64, longest*s.states),
-	}
 	req.TangentGradient.Clear()
 	for first := 0; first < req.Start.Paths; first += tile {
 		if err := sweep.run(ctx, tileOf(req, first, min(first+tile, req.Start.Paths)), memory.data); err != nil {
@@ -55,21 +48,43 @@ func pathRange(block sdk.Block, first, end int) sdk.Block {
 type sweep struct {
 	*sampler
 	*walker
+	tangents int
 	// seed is the derivative to the state at the time that the sweep has reached.
-	seed  [][]float64
-	spare pair
-	// history holds the state before each step of the current leg.
-	history [][]float64
+	seed                    [][]float64
+	spareSeeds, spareStates pair
+	// tape holds what the steps of the current leg have recorded and not yet used.
+	tape [][]float64
 	// shares takes one step's part of the derivatives along the tangents.
 	shares sdk.Block
+}
+
+func (s *sweep) adjointOf(step step) *adjoint {
+	if s.tangents > 0 {
+		return step.tangentAdjoint()
+	}
+	return step.plainAdjoint()
+}
+
+func (s *sweep) tapeColumns(leg []step) (columns int) {
+	for _, step := range leg {
+		columns += s.adjointOf(step).tapeColumns
+	}
+	return columns
+}
+
+func (s *sweep) longestTape() (columns int) {
+	for _, leg := range s.legs {
+		columns = max(columns, s.tapeColumns(leg))
+	}
+	return columns
 }
 
 func (s *sweep) run(ctx context.Context, req sdk.SampleAdjointRequest, memory []float64) error {
 	n, paths := s.states, req.Start.Paths
 	s.normals = req.Normals
-	s.spare = pair{carve(&memory, n, paths), carve(&memory, n, paths)}
-	s.shares = carve(&memory, req.TangentGradient.Columns, paths)
-	for date := len(s.legs) - 1; date >= 0; date-- {
+	s.spareSeeds, s.spareStates = carvePair(&memory, n, paths), carvePair(&memory, n, paths)
+	s.shares = carve(&memory, s.tangents, paths)
+	for date, leg := range slices.Backward(s.legs) {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
@@ -78,12 +93,9 @@ func (s *sweep) run(ctx context.Context, req sdk.SampleAdjointRequest, memory []
 		if date > 0 {
 			checkpoint = req.States.ColumnRange((date-1)*n, date*n)
 		}
-		leg := s.legs[date]
-		if err := s.replay(ctx, leg, checkpoint, memory); err != nil {
-			return err
-		}
-		for k := len(leg) - 1; k >= 0; k-- {
-			s.stepBack(leg[k], s.history[k*n:(k+1)*n], req.TangentGradient)
+		s.record(leg, checkpoint, memory)
+		for _, step := range slices.Backward(leg) {
+			s.stepBack(step, req.TangentGradient)
 		}
 	}
 	settle(req.Gradient, s.seed)
@@ -95,40 +107,42 @@ func (s *sweep) addSeed(onDate sdk.Block, last bool) {
 		if last {
 			s.seed[i] = onDate.Col(i)
 		} else {
-			s.seed[i] = floats.AddTo(s.spare.other(i, later), later, onDate.Col(i))
+			s.seed[i] = s.spareSeeds.other(i, later)
+			vec.Axpy(s.seed[i], 1, later, onDate.Col(i))
 		}
 	}
 }
 
-// replay fills the history of a leg. No derivative of a constant drift needs it.
-func (s *sweep) replay(ctx context.Context, leg []step, checkpoint sdk.Block, memory []float64) error {
+// record takes the steps of a leg again, for as long as any has something to put on the tape.
+func (s *sweep) record(leg []step, checkpoint sdk.Block, memory []float64) {
 	s.moveTo(checkpoint)
-	for k, step := range leg {
-		copy(s.history[k*s.states:], s.state)
-		if k == len(leg)-1 || len(step.Info.Separable.Coupling) == 0 {
-			continue
+	for k, missing := 0, s.tapeColumns(leg); missing > 0; k++ {
+		a := s.adjointOf(leg[k])
+		s.gather(leg[k], s.state)
+		first, columns := len(s.tape), carve(&memory, a.tapeColumns, checkpoint.Paths)
+		for c := range a.tapeColumns {
+			s.tape = append(s.tape, columns.Col(c))
 		}
-		if err := s.take(ctx, step, carve(&memory, s.states, checkpoint.Paths).Col); err != nil {
-			return err
+		s.out = append(s.out[:0], s.tape[first:]...)
+		program := a.record
+		if missing -= a.tapeColumns; missing > 0 {
+			program = a.recordAndStep
+			for _, i := range leg[k].Moving {
+				s.state[i] = s.spareStates.other(i, s.state[i])
+				s.out = append(s.out, s.state[i])
+			}
 		}
+		program().Run(s.out, s.in)
 	}
-	return nil
 }
 
-func (s *sweep) stepBack(step step, before [][]float64, tangentGradient sdk.Block) {
-	compiled := step.plainAdjoint
-	if tangentGradient.Columns > 0 {
-		compiled = step.tangentAdjoint
-	}
-	a := compiled()
-	if a.program == nil {
-		return
-	}
-	s.gather(step, before)
-	s.in = append(s.in, s.seed...)
-	s.out = s.out[:0]
+func (s *sweep) stepBack(step step, tangentGradient sdk.Block) {
+	a := s.adjointOf(step)
+	rest := len(s.tape) - a.tapeColumns
+	s.gather(step, s.tape[rest:])
+	s.tape, s.in, s.out = s.tape[:rest], append(s.in, s.seed...), s.out[:0]
 	for _, i := range a.states {
-		s.seed[i] = s.spare.other(i, s.seed[i])
+		s.seed[i] = s.spareSeeds.other(i, s.seed[i])
 		s.out = append(s.out, s.seed[i])
 	}
 	for _, k := range a.tangents {
@@ -136,6 +150,6 @@ func (s *sweep) stepBack(step step, before [][]float64, tangentGradient sdk.Bloc
 	}
 	a.program.Run(s.out, s.in)
 	for _, k := range a.tangents {
-		floats.Add(tangentGradient.Col(k), s.shares.Col(k))
+		vec.Axpy(tangentGradient.Col(k), 1, tangentGradient.Col(k), s.shares.Col(k))
 	}
 }

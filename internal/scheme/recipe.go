@@ -7,6 +7,7 @@ import (
 
 	"github.com/wentzel-mc/wentzel/internal/graph"
 	"github.com/wentzel-mc/wentzel/internal/kernel"
+	"github.com/wentzel-mc/wentzel/internal/wire"
 	"github.com/wentzel-mc/wentzel/sdk"
 )
 
@@ -93,7 +94,7 @@ func (r *Routine) Run(ctx context.Context, time float64, out, in [][]float64) er
 	}
 	paths := len(out[0])
 	batch := min(paths, pathsWithin(r.width))
-	memory := borrow(r.width * batch)
+	memory := borrow(r.width, batch)
 	defer memory.release()
 	for first := 0; first < paths; first += batch {
 		end := min(first+batch, paths)
@@ -156,9 +157,10 @@ type scratch struct{ data []float64 }
 
 var scratchPool = sync.Pool{New: func() any { return new(scratch) }}
 
-func borrow(size int) *scratch {
+// borrow returns memory from which so many columns can be carved.
+func borrow(columns, paths int) *scratch {
 	s := scratchPool.Get().(*scratch)
-	if len(s.data) < size {
+	if size := columns * wire.Stride(paths); len(s.data) < size {
 		s.data = make([]float64, size)
 	}
 	return s
@@ -168,7 +170,8 @@ func (s *scratch) release() { scratchPool.Put(s) }
 
 // carve takes a block from the front of memory.
 func carve(memory *[]float64, columns, paths int) sdk.Block {
-	block := sdk.Block{Data: (*memory)[:columns*paths], Columns: columns, Paths: paths, Stride: paths}
-	*memory = (*memory)[columns*paths:]
+	size := columns * wire.Stride(paths)
+	block := sdk.Block{Data: (*memory)[:size], Columns: columns, Paths: paths, Stride: wire.Stride(paths)}
+	*memory = (*memory)[size:]
 	return block
 }

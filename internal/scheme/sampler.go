@@ -94,7 +94,7 @@ func (s *sampler) Sample(ctx context.Context, req *sdk.SampleRequest) error {
 	if s.tiled {
 		tile = min(paths, tilePaths)
 	}
-	memory := borrow(2 * s.states * tile)
+	memory := borrow(2*s.states, tile)
 	defer memory.release()
 	w := s.newWalker()
 	for first := 0; first < paths; first += tile {
@@ -110,7 +110,7 @@ func (s *sampler) Sample(ctx context.Context, req *sdk.SampleRequest) error {
 func (s *sampler) sampleTile(ctx context.Context, w *walker, states, start sdk.Block, memory []float64) error {
 	// Steps within a leg write to two spare blocks in turn. A state that stops moving may stay in either,
 	// so each state has its own turn.
-	spare := pair{carve(&memory, s.states, start.Paths), carve(&memory, s.states, start.Paths)}
+	spare := carvePair(&memory, s.states, start.Paths)
 	w.moveTo(start)
 	for date, leg := range s.legs {
 		if err := ctx.Err(); err != nil {
@@ -133,6 +133,10 @@ func (s *sampler) sampleTile(ctx context.Context, w *walker, states, start sdk.B
 
 // pair is two blocks that a recurrence writes to in turn.
 type pair [2]sdk.Block
+
+func carvePair(memory *[]float64, columns, paths int) pair {
+	return pair{carve(memory, columns, paths), carve(memory, columns, paths)}
+}
 
 // other returns the column i that is not the given one.
 func (p *pair) other(i int, current []float64) []float64 {
@@ -169,9 +173,9 @@ func (w *walker) moveTo(block sdk.Block) {
 	}
 }
 
-// gather sets the inputs of a step from the given state.
-func (w *walker) gather(s step, state [][]float64) {
-	w.in = append(w.in[:0], state...)
+// gather sets the inputs of a step: the given columns, and then its normals.
+func (w *walker) gather(s step, columns [][]float64) {
+	w.in = append(w.in[:0], columns...)
 	for k := range s.Drivers {
 		w.in = append(w.in, w.normals.Col(s.firstNormal+k))
 	}

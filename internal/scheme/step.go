@@ -52,7 +52,7 @@ func (m *move) compileForward() *Routine {
 	var next []graph.Node
 	switch {
 	case m.Info.Separable != nil:
-		next = m.separableStep(r, y, z)
+		next = m.separableStep(r, y, z, func(x []graph.Node) []graph.Node { return m.F(r, 0, x) })
 	case len(m.Info.Loadings) > 0:
 		next = m.additiveStep(r, y, z)
 	default:
@@ -75,19 +75,22 @@ func (c *Coefficients) shock(g *graph.Graph, h float64, z []graph.Node) []graph.
 	return spread(g, len(c.Info.States), c.Moving, g.Linear(c.Sigma(math.Sqrt(h)), offset, z))
 }
 
-func (m *move) separableStep(r *Recipe, y, z []graph.Node) []graph.Node {
+// vectorMap is a function from and to a vector over all states.
+type vectorMap func([]graph.Node) []graph.Node
+
+func (m *move) separableStep(r *Recipe, y, z []graph.Node, f vectorMap) []graph.Node {
 	pull := func(k float64, f []graph.Node) []graph.Node { return m.pull(r.Graph, k, f) }
-	return m.finishSeparable(r, y, m.shock(r.Graph, m.length, z), pull)
+	return m.finishSeparable(y, m.shock(r.Graph, m.length, z), f, pull)
 }
 
 // finishSeparable predicts ŷ = y + shock + h·M·f(y), and corrects it by ½h·M·(f(ŷ) − f(y)).
-func (m *move) finishSeparable(r *Recipe, y, shock []graph.Node, pull func(float64, []graph.Node) []graph.Node) []graph.Node {
-	f := m.F(r, 0, y)
-	predicted := Each(graph.Node.Add, Each(graph.Node.Add, y, shock), pull(m.length, f))
+func (m *move) finishSeparable(y, shock []graph.Node, f vectorMap, pull func(float64, []graph.Node) []graph.Node) []graph.Node {
+	before := f(y)
+	predicted := Each(graph.Node.Add, Each(graph.Node.Add, y, shock), pull(m.length, before))
 	if m.method == Euler {
 		return predicted
 	}
-	return Each(graph.Node.Add, predicted, pull(m.length/2, Each(graph.Node.Sub, m.F(r, 0, predicted), f)))
+	return Each(graph.Node.Add, predicted, pull(m.length/2, Each(graph.Node.Sub, f(predicted), before)))
 }
 
 // additiveStep serves a constant diffusion with a drift that the model computes.

@@ -8,39 +8,6 @@ import (
 	"github.com/wentzel-mc/wentzel/sdk"
 )
 
-// adjoint is the compiled adjoint of a move. Its inputs are the states before the step, the normals, and the
-// seeds after it. Its outputs are the seeds before it of the states listed, which are those that change,
-// and the step's share of the tangents listed. It has no program if both lists are empty.
-type adjoint struct {
-	program          *graph.Program
-	states, tangents []int
-}
-
-func newAdjoint(r *Recipe, y, z, seed, gradient, shares []graph.Node) *adjoint {
-	a := &adjoint{}
-	for i := range seed {
-		if gradient[i] != seed[i] {
-			a.states = append(a.states, i)
-		}
-	}
-	for k, share := range shares {
-		if value, constant := share.Constant(); !constant || value != 0 {
-			a.tangents = append(a.tangents, k)
-		}
-	}
-	if outputs := append(Pick(gradient, a.states), Pick(shares, a.tangents)...); len(outputs) > 0 {
-		a.program = r.Compile(slices.Concat(y, z, seed), outputs)
-	}
-	return a
-}
-
-func (m *move) compileAdjoint() *adjoint {
-	r := NewRecipe()
-	n := len(m.Info.States)
-	y, z, seed := r.Inputs(n), r.Inputs(m.Drivers), r.Inputs(n)
-	return newAdjoint(r, y, z, seed, r.Gradient(m.separableStep(r, y, z), seed, y), nil)
-}
-
 // compileTangentAdjoint builds the step with Scale, Gain and Offset as variables, differentiates it, and
 // then puts their values in.
 func (m *move) compileTangentAdjoint(tangents []sdk.Period) *adjoint {
@@ -51,12 +18,13 @@ func (m *move) compileTangentAdjoint(tangents []sdk.Period) *adjoint {
 
 	unit := move{Coefficients: m.unscaled(tangents), method: m.method, length: m.length}
 	shock := AddScaled(Each(graph.Node.Mul, scale, unit.shock(r.Graph, m.length, z)), m.length, offset)
+	t := &tape{Recipe: r, Coefficients: unit.Coefficients, withValues: true}
 	pull := func(k float64, f []graph.Node) []graph.Node {
 		return Each(graph.Node.Mul, gain, unit.pull(r.Graph, k, Each(graph.Node.Mul, gain, f)))
 	}
 	parameters := slices.Concat(scale, gain, offset)
-	gradient := r.Gradient(unit.finishSeparable(r, y, shock, pull), seed, slices.Concat(y, parameters))
-	gradient = r.Substitute(gradient, parameters, Constants(r.Graph, flatten(m.Period, n)))
+	gradient := r.Gradient(unit.finishSeparable(y, shock, t.f, pull), seed, slices.Concat(y, parameters))
+	gradient = r.Substitute(gradient, slices.Concat(parameters, t.lines), slices.Concat(Constants(r.Graph, flatten(m.Period, n)), t.values))
 
 	shares := make([]graph.Node, len(tangents))
 	for k, tangent := range tangents {
@@ -67,7 +35,7 @@ func (m *move) compileTangentAdjoint(tangents []sdk.Period) *adjoint {
 			}
 		}
 	}
-	return newAdjoint(r, y, z, seed, gradient[:n], shares)
+	return m.newAdjoint(t, z, seed, gradient[:n], shares)
 }
 
 // unscaled returns the coefficients with no Offset, and with a Scale and Gain of 1 wherever they are not zero
