@@ -94,7 +94,7 @@ func (r *Routine) Run(ctx context.Context, time float64, out, in [][]float64) er
 	}
 	paths := len(out[0])
 	batch := min(paths, pathsWithin(r.width))
-	memory := borrow(r.width, batch)
+	memory := borrow(r.width, batch+kernel.Lanes) // stacked points may be padded more than their parts
 	defer memory.release()
 	for first := 0; first < paths; first += batch {
 		end := min(first+batch, paths)
