@@ -24,6 +24,9 @@ Exit status: 0 done, 1 a run or check failed, 2 bad input or usage, 130 interrup
 		PersistentPreRunE: func(*cobra.Command, []string) error { return kernel.Check() },
 	}
 	root.AddCommand(
+		newInitCommand(),
+		newSchemaCommand(),
+		newPluginCommand(),
 		newVersionCommand(),
 	)
 	return root
