@@ -2,6 +2,8 @@
 // prints. Values are in currency, and derivatives are per unit of their input.
 package result
 
+import "encoding/json"
+
 // Version is the version of the JSON form.
 const Version = 1
 
@@ -123,8 +125,8 @@ type Provenance struct {
 	// Kernels is the set of vector kernels: avx512, avx2 or go.
 	Kernels string `json:"kernels"`
 	Seed    uint64 `json:"seed"`
-	// Pipeline is the pipeline with its overrides and includes resolved. It can be run as it stands.
-	Pipeline any `json:"pipeline"`
+	// Pipeline is the pipeline with its overrides and includes resolved. Its paths of files are as written.
+	Pipeline json.RawMessage `json:"pipeline"`
 	// Files are the data files that were read.
 	Files   []Artifact `json:"files,omitempty"`
 	Plugins []Artifact `json:"plugins"`

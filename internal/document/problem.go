@@ -37,19 +37,25 @@ func (p Problem) String() string {
 // Problems is an error that holds every fault found.
 type Problems []Problem
 
-// Error lists the problems one a line, in the order of their positions and without repeats.
-func (ps Problems) Error() string {
+// Sorted gives the problems in the order of their positions and without repeats.
+func (ps Problems) Sorted() Problems {
 	sorted := slices.Clone(ps)
 	slices.SortStableFunc(sorted, func(a, b Problem) int {
 		return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.Line, b.Line), cmp.Compare(a.Column, b.Column))
 	})
-	var lines []string
 	seen := map[Problem]bool{}
-	for _, problem := range sorted {
-		if !seen[problem] {
-			seen[problem] = true
-			lines = append(lines, problem.String())
-		}
+	return slices.DeleteFunc(sorted, func(problem Problem) bool {
+		repeated := seen[problem]
+		seen[problem] = true
+		return repeated
+	})
+}
+
+// Error lists the sorted problems, one a line.
+func (ps Problems) Error() string {
+	var lines []string
+	for _, problem := range ps.Sorted() {
+		lines = append(lines, problem.String())
 	}
 	return strings.Join(lines, "\n")
 }

@@ -79,3 +79,6 @@ func (s Step) check() error {
 	}
 	return nil
 }
+
+// MaxPaths is the number of paths in a stream.
+const MaxPaths = 1 << pathBits

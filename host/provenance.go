@@ -1,0 +1,94 @@
+package host
+
+import (
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"runtime"
+	"runtime/debug"
+	"slices"
+
+	"github.com/wentzel-mc/wentzel/host/result"
+	"github.com/wentzel-mc/wentzel/internal/kernel"
+	"github.com/wentzel-mc/wentzel/internal/ledger"
+)
+
+// version is set by the linker in release builds.
+var version string
+
+// Version returns Wentzel's version: that of the release, or of the module, or "devel".
+func Version() string {
+	const module = "github.com/wentzel-mc/wentzel"
+	if version != "" {
+		return version
+	}
+	if build, ok := debug.ReadBuildInfo(); ok {
+		for _, m := range append([]*debug.Module{&build.Main}, build.Deps...) {
+			if m.Path == module && m.Replace == nil && m.Version != "" && m.Version != "(devel)" {
+				return m.Version
+			}
+		}
+	}
+	return "devel"
+}
+
+// newLedger returns the empty ledger of a share.
+func (s *session) newLedger(share ledger.Share) (*ledger.Ledger, error) {
+	provenance, err := s.provenance()
+	if err != nil {
+		return nil, err
+	}
+	// Paths may differ between the machines of a cluster, and AVX2 gives the same bits as AVX-512.
+	identity := []any{provenance.Wentzel, provenance.Platform, provenance.Kernels == "go", provenance.Pipeline}
+	for _, artifact := range slices.Concat(provenance.Files, provenance.Plugins) {
+		identity = append(identity, artifact.SHA256)
+	}
+	encoded, err := json.Marshal(identity)
+	return &ledger.Ledger{
+		Fingerprint: fmt.Sprintf("%x", sha256.Sum256(encoded)), Share: share, Jobs: len(s.jobs),
+		Header: result.Report{Version: result.Version, Provenance: provenance, Calibration: s.calibration()},
+	}, err
+}
+
+func (s *session) provenance() (p result.Provenance, err error) {
+	p = result.Provenance{Wentzel: Version(), Platform: runtime.GOOS + "/" + runtime.GOARCH, Kernels: kernel.Set(), Seed: s.spec.Seed}
+	if p.Pipeline, err = json.Marshal(s.spec.Root); err != nil {
+		return p, err
+	}
+	plugins, files := s.plugins.Used()
+	for _, name := range slices.Sorted(maps.Keys(plugins)) {
+		sum, err := plugins[name].SHA256()
+		if err != nil {
+			return p, err
+		}
+		p.Plugins = append(p.Plugins, result.Artifact{Name: name, SHA256: sum})
+	}
+	for _, file := range slices.Concat(s.spec.Root.Includes(), files) {
+		data, err := os.ReadFile(file)
+		if err != nil {
+			return p, err
+		}
+		if relative, err := filepath.Rel(s.dir, file); err == nil {
+			file = relative
+		}
+		p.Files = append(p.Files, result.Artifact{Name: filepath.ToSlash(file), SHA256: fmt.Sprintf("%x", sha256.Sum256(data))})
+	}
+	return p, nil
+}
+
+// calibration returns the record that a calibrated model carries, if it has one.
+func (s *session) calibration() *result.Calibration {
+	record := s.spec.Root.Get("model").Get("calibration")
+	if record == nil {
+		return nil
+	}
+	encoded, err := json.Marshal(record)
+	calibration := &result.Calibration{}
+	if err != nil || json.Unmarshal(encoded, calibration) != nil || len(calibration.Quotes) == 0 {
+		return nil
+	}
+	return calibration
+}

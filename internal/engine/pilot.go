@@ -1,0 +1,146 @@
+package engine
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"sync/atomic"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/wentzel-mc/wentzel/host/result"
+	"github.com/wentzel-mc/wentzel/internal/kernel"
+	"github.com/wentzel-mc/wentzel/internal/product"
+	"github.com/wentzel-mc/wentzel/sdk"
+)
+
+const pilotPaths = 4096
+
+// pilotSample holds the columns that hedges are fitted on.
+type pilotSample struct {
+	weight  []float64
+	payoffs sdk.Block
+	// controls holds each group's deflated controls.
+	controls []sdk.Block
+	// strays counts the paths that carry weight outside the model's bounds.
+	strays atomic.Int64
+}
+
+// pilot fits all that must not depend on the pricing paths.
+func (r *runner) pilot(ctx context.Context) error {
+	sample := &pilotSample{weight: make([]float64, pilotPaths), payoffs: sdk.NewBlock(len(r.positions), pilotPaths)}
+	for _, group := range r.hedges.groups {
+		sample.controls = append(sample.controls, sdk.NewBlock(len(group.observables)-1, pilotPaths))
+	}
+	err := r.eachBlock(ctx, pilotStream, pilotPaths, func(ctx context.Context, b *block) error {
+		if err := r.valueBase(ctx, b); err != nil {
+			return err
+		}
+		sample.record(b)
+		if b.first > 0 {
+			return nil
+		}
+		return r.perform(ctx, b, r.beforeFit)
+	})
+	if err != nil {
+		return err
+	}
+	if floats.Sum(sample.weight) == 0 {
+		return fmt.Errorf("every weight is zero: the density %s has no mass where the sampler goes; shorten the first leg (first_leg)", r.slots.density.name())
+	}
+	if share := float64(sample.strays.Load()) / pilotPaths; share > 1e-3 {
+		r.warn("%.2g%% of the paths leave the model's bounds; take shorter steps, or reweight by a density", 100*share)
+	}
+	if r.sim.weighted() {
+		r.histogram = histogram(sample.weight)
+	}
+	r.fitHedges(sample)
+	if len(r.afterFit) == 0 {
+		return nil
+	}
+	return r.eachBlock(ctx, pilotStream, min(r.blockSize, pilotPaths/2), func(ctx context.Context, b *block) error {
+		if err := r.valueBase(ctx, b); err != nil {
+			return err
+		}
+		return r.perform(ctx, b, r.afterFit)
+	})
+}
+
+func (s *pilotSample) record(b *block) {
+	v := b.base
+	copy(s.weight[b.first:], v.weight)
+	for i, payoff := range v.payoff {
+		copy(s.payoffs.Col(i)[b.first:], payoff)
+	}
+	deflated := column(b.scratch, b.paths)
+	for g, c := range v.controls {
+		for k, dst := range s.controls[g].PathRange(b.first, b.first+b.paths).Cols() {
+			kernel.Div(deflated, c.values.Col(k), c.numeraire())
+			c.unsort(dst, deflated)
+		}
+	}
+	s.strays.Add(int64(v.strays()))
+}
+
+func (t *trajectory) strays() int {
+	m, strayed := t.sim.model, map[int]bool{}
+	for i, state := range m.info.States {
+		if state.Lower == nil && state.Upper == nil {
+			continue
+		}
+		for _, states := range t.states {
+			for path, value := range states.Col(i) {
+				if !m.inside(i, value) && t.weight[path] > 0 {
+					strayed[path] = true
+				}
+			}
+		}
+	}
+	return len(strayed)
+}
+
+func (r *runner) fitHedges(sample *pilotSample) {
+	fits := make([]*regression, len(r.hedges.groups))
+	for g := range fits {
+		expected := floats.ScaleTo(make([]float64, len(r.origin.controls[g])), 1/r.origin.numeraire, r.origin.controls[g])
+		fits[g] = newRegression(sample.weight, sample.controls[g].Cols(), expected)
+	}
+	mass := floats.Sum(sample.weight)
+	for i, p := range r.positions {
+		h, residual := &p.hedge, sample.payoffs.Col(i)
+		if h.group != nil {
+			fit := fits[h.group.index]
+			if fit.worst >= 0 {
+				p.warnings = append(p.warnings, fmt.Sprintf("the paths misprice %s by %.2g%%, so other prices may be off too; take shorter steps, or "+
+					"check the model for extreme settings", product.Describe(h.group.observables[fit.worst]), 100*fit.worstError))
+			}
+			if h.beta = fit.solve(residual); h.beta != nil {
+				h.combine = kernel.NewLinear([][]float64{h.beta}, nil)
+			}
+			for k, beta := range h.beta {
+				kernel.Axpy(residual, -beta, sample.controls[h.group.index].Col(k), residual)
+			}
+		}
+		h.mean = kernel.Dot(sample.weight, residual) / mass
+		if r.Scenario.Simulation.ControlVariates || r.normalises() {
+			h.baseline, h.mean = h.mean, 0
+		}
+	}
+}
+
+func (j *Job) normalises() bool {
+	return j.sim.weighted() && j.sim.legs[0].target.DescribeDensity().Normalise
+}
+
+func histogram(values []float64) *result.Histogram {
+	const bins = 40
+	h := &result.Histogram{Low: slices.Min(values), High: slices.Max(values), Counts: make([]int, bins)}
+	if h.High-h.Low < 1e-6 {
+		h.Low, h.High = h.Low-1e-3, h.High+1e-3
+	}
+	for _, value := range values {
+		h.Counts[min(int(math.Floor(bins*(value-h.Low)/(h.High-h.Low))), bins-1)]++
+	}
+	return h
+}
