@@ -4,6 +4,7 @@ package logeuler
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/wentzel-mc/wentzel/internal/scheme"
 	"github.com/wentzel-mc/wentzel/sdk"
@@ -28,12 +29,16 @@ func build(ctx context.Context, s settings, req *sdk.SamplerRequest) (sdk.Sample
 	if s.Scheme == "euler" {
 		method = scheme.Euler
 	}
-	chooser := stepChooser{model: req.Model, method: method}
+	chooser := stepChooser{model: req.Model, dates: req.Dates, method: method}
 	grid, err := scheme.Grid(req, func(from, to float64) (float64, error) {
 		if s.Step != nil {
 			return *s.Step, nil
 		}
-		return chooser.longest(ctx, from, to)
+		step, err := chooser.longest(ctx, from, to)
+		if err != nil {
+			return 0, fmt.Errorf("choosing a step (give one to skip this): %w", err)
+		}
+		return step, nil
 	})
 	if err != nil {
 		return nil, err

@@ -2,7 +2,6 @@ package logeuler
 
 import (
 	"context"
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -28,6 +27,7 @@ const (
 type stepChooser struct {
 	model   sdk.Dynamics
 	method  scheme.Method
+	dates   []float64
 	initial []float64
 }
 
@@ -59,12 +59,22 @@ func (s *stepChooser) longest(ctx context.Context, from, to float64) (float64, e
 		times = append(times, (from+to)/2, from+0.99*(to-from))
 	}
 	found := rates{cautious: c.Info.TimeDependent || len(c.Info.Loadings) == 0}
+	step := math.Inf(1)
 	for _, time := range times {
-		if err := s.probe(ctx, &found, c, time, to); err != nil {
-			return 0, fmt.Errorf("choosing a step (give one to skip this): %w", err)
+		volatility, err := s.volatility(ctx, c, time, s.initial)
+		if err != nil {
+			return 0, err
 		}
+		forBounds, err := s.stepForBounds(ctx, c, time, volatility)
+		if err != nil {
+			return 0, err
+		}
+		if err := s.probe(ctx, &found, c, time, to, volatility); err != nil {
+			return 0, err
+		}
+		step = min(step, max(forBounds, shortestStep))
 	}
-	return found.step(s.method), nil
+	return min(step, found.step(s.method)), nil
 }
 
 // step solves for h in the relative bias: κh/2 for Euler, and (κ² + κ′²/κ)h²/8 for predictor-corrector.
@@ -87,11 +97,7 @@ func (r rates) step(method scheme.Method) float64 {
 }
 
 // probe raises the rates to those seen between the initial state and points on either side of it.
-func (s *stepChooser) probe(ctx context.Context, found *rates, c *scheme.Coefficients, time, horizon float64) error {
-	volatility, err := s.volatility(ctx, c, time)
-	if err != nil {
-		return err
-	}
+func (s *stepChooser) probe(ctx context.Context, found *rates, c *scheme.Coefficients, time, horizon float64, volatility []float64) error {
 	directions := s.directions(c, volatility)
 	reach := s.reach(c, directions, horizon)
 	n, count := len(s.initial), 1+2*len(directions)
@@ -129,8 +135,8 @@ func (r *rates) raise(ahead, behind, reach float64, rising bool) {
 	r.curvature = max(r.curvature, curvature)
 }
 
-// volatility returns the length of each state's row of the diffusion at the initial state.
-func (s *stepChooser) volatility(ctx context.Context, c *scheme.Coefficients, time float64) ([]float64, error) {
+// volatility returns the length of each state's row of the diffusion at a point.
+func (s *stepChooser) volatility(ctx context.Context, c *scheme.Coefficients, time float64, point []float64) ([]float64, error) {
 	n, factors := len(s.initial), c.Info.Factors
 	volatility := make([]float64, n)
 	if len(c.Info.Loadings) > 0 {
@@ -139,9 +145,8 @@ func (s *stepChooser) volatility(ctx context.Context, c *scheme.Coefficients, ti
 		}
 		return volatility, nil
 	}
-	state, sigma := sdk.NewBlock(n, 1), sdk.NewBlock(n*factors, 1)
-	state.Fill(s.initial)
-	if err := s.model.Diffusion(ctx, &sdk.StateRequest{Time: time, State: state, Out: sigma}); err != nil {
+	sigma := sdk.NewBlock(n*factors, 1)
+	if err := s.model.Diffusion(ctx, &sdk.StateRequest{Time: time, State: onePath(point), Out: sigma}); err != nil {
 		return nil, err
 	}
 	for _, i := range c.Moving {
