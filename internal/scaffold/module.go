@@ -75,7 +75,3 @@ func (p *Plugin) addGoSources() error {
 		}
 	})
 }
-
-func (p *Plugin) addPythonHelper() error {
-	return eachFile(wentzel.Sources, "sdk/python", func(name string, data []byte) { p.files[name] = data })
-}

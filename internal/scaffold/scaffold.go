@@ -38,7 +38,9 @@ type Request struct {
 // Plugin is a plugin that is ready to be written.
 type Plugin struct {
 	Name string
-	dir  string
+	// Warning, if set, says what this machine lacks to run the plugin.
+	Warning string
+	dir     string
 	// files holds the contents by path, with forward slashes.
 	files map[string][]byte
 }
@@ -54,7 +56,7 @@ func New(req Request) (*Plugin, error) {
 	}
 	p := &Plugin{Name: name, dir: req.Dir, files: map[string][]byte{}}
 	if req.Python {
-		return p, errors.Join(p.addTemplates("python", req.Role), p.addPythonHelper())
+		return p, p.addPython()
 	}
 	return p, errors.Join(p.addTemplates("go", req.Role), p.addTemplates(req.Role, req.Role), p.addModule(req.Checkout))
 }

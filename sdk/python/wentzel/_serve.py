@@ -26,9 +26,9 @@ _SERVING = b"\x08\x01"
 def serve(name: str, model: type[Model], version: str = "") -> None:
     """Run a model for the host that started this program, and return when the host has finished with it.
 
-    The first paragraph of the class's docstring describes the plugin. What the model prints goes to the host's log;
-    nothing may be printed before this call. With the argument --debug the program serves until it is interrupted,
-    and prints the setting that makes hosts use it, so that it can run under a debugger.
+    The first paragraph of the class's docstring describes the plugin. What the model prints goes to the host's log.
+    With the argument --debug the program serves until it is interrupted, and prints the setting that makes hosts use
+    it, so that it can run under a debugger.
     """
     service = Service(name, model, version)
     if os.environ.get("WENTZEL_PLUGIN") == "monte-carlo":
@@ -52,7 +52,6 @@ def _serve_host(service: Service) -> None:
     finished = threading.Event()
     with _listen(service, finished) as socket:
         print(f"1|1|unix|{socket}|grpc", flush=True)
-        sys.stdout = sys.stderr
         finished.wait()
 
 
@@ -61,7 +60,9 @@ def _serve_debugger(service: Service) -> None:
     with _listen(service, threading.Event()) as socket, contextlib.suppress(KeyboardInterrupt):
         print(f"{service.name} serves until it is interrupted. Run wentzel with this in its environment:",
               file=sys.stderr)
-        print(f"WENTZEL_REATTACH={service.name}={socket}", flush=True)
+        # A pipeline may call the plugin by its name or by its file's.
+        names = dict.fromkeys([service.name, os.path.basename(sys.argv[0]).removeprefix("wentzel-plugin-")])
+        print("WENTZEL_REATTACH=" + ",".join(f"{name}={socket}" for name in names), flush=True)
         threading.Event().wait()
 
 
