@@ -5,10 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/wentzel-mc/wentzel/host"
 	"github.com/wentzel-mc/wentzel/internal/document"
+	"github.com/wentzel-mc/wentzel/internal/render"
 )
 
 const (
@@ -36,25 +39,23 @@ func execute(ctx context.Context, root *cobra.Command) int {
 	if stdout.err != nil && (err == nil || errors.Is(err, stdout.err)) {
 		started, err = true, fmt.Errorf("cannot write the results: %w", stdout.err)
 	}
-	stderr := root.ErrOrStderr()
+	status, message := exitFailed, fmt.Sprint("wentzel: ", err)
 	switch {
 	case err == nil:
 		return exitDone
 	case !started:
-		fmt.Fprintf(stderr, "wentzel: %v\nSee '%s --help'.\n", err, cmd.CommandPath())
-		return exitBadInput
+		status, message = exitBadInput, fmt.Sprintf("%s\nSee '%s --help'.", strings.TrimSpace(message), cmd.CommandPath())
 	case errors.Is(err, context.Canceled) && ctx.Err() != nil:
-		fmt.Fprintln(stderr, "wentzel: interrupted")
-		return exitInterrupted
-	case is[document.Problems](err):
-		fmt.Fprintln(stderr, err)
-		return exitBadInput
+		status, message = exitInterrupted, strings.ReplaceAll(message, context.Canceled.Error(), "interrupted")
+	case is[document.Problems](err), is[*host.InputError](err): // each line starts with its place, for editors
+		status, message = exitBadInput, err.Error()
+	case is[inputError](err):
+		status = exitBadInput
 	}
-	fmt.Fprintln(stderr, "wentzel:", err)
-	if is[inputError](err) {
-		return exitBadInput
+	for line := range strings.SplitSeq(message, "\n") {
+		fmt.Fprintln(root.ErrOrStderr(), render.Clean(strings.ReplaceAll(line, "\t", "    ")))
 	}
-	return exitFailed
+	return status
 }
 
 func is[E error](err error) bool {

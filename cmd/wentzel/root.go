@@ -3,6 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/wentzel-mc/wentzel/host"
 	"github.com/wentzel-mc/wentzel/internal/kernel"
 )
 
@@ -19,11 +20,16 @@ Results go to standard output; progress and logs go to standard error.
 Exit status: 0 done, 1 a run or check failed, 2 bad input or usage, 130 interrupted.`,
 		Example: `  wentzel init                 # writes pipeline.yaml
   wentzel run pipeline.yaml`,
+		Version:           host.Version(),
 		SilenceErrors:     true,
 		SilenceUsage:      true,
 		PersistentPreRunE: func(*cobra.Command, []string) error { return kernel.Check() },
 	}
 	root.AddCommand(
+		newRunCommand(),
+		newValidateCommand(),
+		newCalibrateCommand(),
+		newMergeCommand(),
 		newInitCommand(),
 		newSchemaCommand(),
 		newPluginCommand(),

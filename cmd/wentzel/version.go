@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/wentzel-mc/wentzel/host"
 	"github.com/wentzel-mc/wentzel/internal/kernel"
 )
 
@@ -17,8 +18,8 @@ func newVersionCommand() *cobra.Command {
 Set WENTZEL_KERNELS to choose a narrower set than the processor allows.`,
 		Args: cobra.NoArgs,
 		Run: func(cmd *cobra.Command, _ []string) {
-			fmt.Fprintf(cmd.OutOrStdout(), "platform %s/%s, %s\nkernels  %s\n",
-				runtime.GOOS, runtime.GOARCH, runtime.Version(), kernel.Set())
+			fmt.Fprintf(cmd.OutOrStdout(), "wentzel  %s\nplatform %s/%s, %s\nkernels  %s\n",
+				host.Version(), runtime.GOOS, runtime.GOARCH, runtime.Version(), kernel.Set())
 		},
 	}
 }

@@ -89,5 +89,5 @@ func wholeDigits(number string) int {
 // Count writes a whole number with its thousands grouped.
 func Count(n int) string { return Fixed(float64(n), 0) }
 
-// Years writes a time, as in 2.5y.
-func Years(time float64) string { return Significant(time, 5) + "y" }
+// Years writes a time to better than a day, as in 2.5y or 0.333y.
+func Years(time float64) string { return Significant(math.Round(1000*time)/1000, 6) + "y" }

@@ -8,7 +8,7 @@ import (
 )
 
 // PartialNotice marks a report of an interrupted run.
-const PartialNotice = "PARTIAL RESULTS: the run was interrupted, so figures rest on fewer paths or are missing."
+const PartialNotice = "PARTIAL RESULTS: the run stopped early, so figures rest on fewer paths or are missing."
 
 // Remark is a line of prose and what it is about, which is empty if that is the whole report.
 type Remark struct{ About, Text string }
