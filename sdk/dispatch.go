@@ -94,7 +94,10 @@ func (c *incoming) eachDate(ctx context.Context, call *wire.Observe,
 
 func (c *incoming) observe(ctx context.Context, req ObserveRequest, date *wire.ObserveDate) error {
 	req.State, req.Out = c.in(date.State), c.out(date.Out)
-	return invoke(ctx, c, Model.Observe, &req)
+	if err := invoke(ctx, c, Model.Observe, &req); err != nil {
+		return refusal{err}
+	}
+	return nil
 }
 
 func (c *incoming) observeAdjoint(ctx context.Context, req ObserveRequest, date *wire.ObserveDate) error {

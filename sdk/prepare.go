@@ -29,7 +29,7 @@ func (s *service) prepare(ctx context.Context, call *incoming, prepare *wire.Pre
 	}
 	instance, err := role.build(ctx, values, request)
 	if err != nil {
-		return err
+		return refusal{err}
 	}
 	if instance == nil {
 		return fmt.Errorf("the function that builds the %s returned neither a %[1]s nor an error", role.name)

@@ -163,9 +163,14 @@ func panicSite() string {
 	return ""
 }
 
+// refusal marks an error that the user's input has caused, as a panic is not.
+type refusal struct{ error }
+
+func (r refusal) Unwrap() error { return r.error }
+
 func failureOf(err error) *wire.Failure {
 	failure := &wire.Failure{Message: validText(err.Error())}
-	if errors.As(err, new(*SettingError)) {
+	if errors.As(err, new(*SettingError)) || errors.As(err, new(refusal)) {
 		failure.Settings = settingFaults(err)
 	}
 	return failure

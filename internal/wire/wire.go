@@ -67,9 +67,18 @@ func DialOptions() []grpc.DialOption {
 	}
 }
 
+// ServiceName is what go-plugin dispenses the service by.
+const ServiceName = "wentzel"
+
+// Stream carries calls and their replies, for one call of the host's at a time.
+type Stream interface {
+	Send(*Envelope) error
+	Recv() (*Envelope, error)
+}
+
 // PluginSet describes the service to go-plugin. The host passes nil.
 func PluginSet(service PluginServer) plugin.PluginSet {
-	return plugin.PluginSet{"wentzel": &binding{service: service}}
+	return plugin.PluginSet{ServiceName: &binding{service: service}}
 }
 
 type binding struct {

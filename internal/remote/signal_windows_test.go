@@ -1,0 +1,5 @@
+package remote
+
+import "os"
+
+func signalSelf(string) { os.Exit(killedStatus) }
