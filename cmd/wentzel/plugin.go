@@ -20,7 +20,7 @@ executable called wentzel-plugin-NAME in a folder of WENTZEL_PLUGIN_PATH or PATH
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
-	cmd.AddCommand(newPluginListCommand(), newPluginDescribeCommand(), newPluginNewCommand())
+	cmd.AddCommand(newPluginListCommand(), newPluginDescribeCommand(), newPluginNewCommand(), newPluginCheckCommand())
 	return cmd
 }
 
