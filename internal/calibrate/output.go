@@ -2,14 +2,17 @@ package calibrate
 
 import (
 	"bytes"
+	"crypto/sha256"
 	"fmt"
 	"iter"
 	"math"
+	"os"
 	"path/filepath"
 	"reflect"
 	"strconv"
 	"strings"
 
+	"github.com/wentzel-mc/wentzel/host/result"
 	"github.com/wentzel-mc/wentzel/internal/lmm"
 	"github.com/wentzel-mc/wentzel/internal/settings"
 )
@@ -26,6 +29,20 @@ func (r *Result) ModelYAML(dir string) []byte {
 	model.Calibration = r.record()
 	w.mapping(reflect.ValueOf(model), "")
 	return w.Bytes()
+}
+
+// Provenance returns the calibration file with its overrides, its seed, and the checksums of its inputs.
+func (s *Spec) Provenance() (result.Provenance, error) {
+	text, err := s.document.MarshalJSON()
+	provenance := result.Provenance{Seed: s.check.Seed, Pipeline: text}
+	for _, file := range s.Inputs {
+		data, err := os.ReadFile(file)
+		if err != nil {
+			return provenance, err
+		}
+		provenance.Files = append(provenance.Files, result.Artifact{Name: filepath.Base(file), SHA256: fmt.Sprintf("%x", sha256.Sum256(data))})
+	}
+	return provenance, err
 }
 
 func (r *Result) record() *lmm.Record {

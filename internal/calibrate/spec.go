@@ -53,6 +53,7 @@ type Spec struct {
 	// Inputs are the files that were read.
 	Inputs []string
 
+	document     *document.Node
 	model        lmm.Settings
 	fit          fitSettings
 	check        checkSettings
@@ -85,7 +86,7 @@ func Load(path string, overrides []string) (*Spec, error) {
 	if f.Output != "" {
 		f.Output = root.Get("output").FilePath()
 	}
-	spec := &Spec{Output: f.Output, Inputs: append(f.dataFiles(), path), model: f.Model.Settings, fit: f.Fit, check: f.Check}
+	spec := &Spec{Output: f.Output, Inputs: append(f.dataFiles(), path), document: root, model: f.Model.Settings, fit: f.Fit, check: f.Check}
 	spec.Inputs = append(spec.Inputs, root.Includes()...)
 	if err := spec.prepare(f.Quotes); err != nil {
 		var problems document.Problems

@@ -6,6 +6,7 @@ import (
 	"text/tabwriter"
 
 	"github.com/wentzel-mc/wentzel/host/result"
+	"github.com/wentzel-mc/wentzel/internal/render"
 )
 
 // Text returns a table of the quotes, and a summary.
@@ -26,7 +27,7 @@ func (r *Result) Text() []byte {
 		out.WriteString(r.Check.text())
 	}
 	for _, warning := range r.Warnings {
-		fmt.Fprintf(&out, "warning: %s\n", warning)
+		fmt.Fprintf(&out, "warning: %s\n", render.Clean(warning))
 	}
 	return out.Bytes()
 }
