@@ -49,7 +49,7 @@ func (c *compiler) continueWith(n ast.Node) (Value, error) {
 		return Value{}, err
 	}
 	if c.operations += max(len(value.Nodes), 1); c.operations > maxOperations {
-		return Value{}, fault(n, "the formula takes more than %d operations; use shorter vectors, or name repeated parts with let", maxOperations)
+		return Value{}, tooManyOperations(n.Location().From)
 	}
 	for _, x := range value.Nodes {
 		if constant, ok := x.Constant(); ok && !c.unreachable && (math.IsNaN(constant) || math.IsInf(constant, 0)) {

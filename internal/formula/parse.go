@@ -42,7 +42,34 @@ func parse(source string) (ast.Node, error) {
 	if err != nil {
 		return nil, syntaxFault(text, err)
 	}
-	return tree.Node, nil
+	return tree.Node, checkSize(tree.Node)
+}
+
+// partBudget is a visitor that panics with itself once it is spent, since ast.Walk has no other way to stop.
+type partBudget int
+
+func (b *partBudget) Visit(*ast.Node) {
+	if *b--; *b < 0 {
+		panic(b)
+	}
+}
+
+// checkSize refuses a tree too large to print. The parser repeats the b of a < b < c, so nesting doubles it.
+func checkSize(tree ast.Node) (err error) {
+	budget := partBudget(maxOperations)
+	defer func() {
+		if reason := recover(); reason == &budget {
+			err = tooManyOperations(0)
+		} else if reason != nil {
+			panic(reason)
+		}
+	}()
+	ast.Walk(&tree, &budget)
+	return nil
+}
+
+func tooManyOperations(offset int) error {
+	return faultAt(offset, "the formula takes more than %d operations; use shorter vectors, or name repeated parts with let", maxOperations)
 }
 
 // checkText finds faults that the parser would pass over, or report far from their cause.
@@ -108,9 +135,9 @@ func syntaxFault(text []rune, err error) error {
 	case strings.HasPrefix(message, "unexpected token"):
 		return faultAt(from, "unexpected %q; look for a missing value, or a missing operator such as *, before it", token)
 	case strings.HasPrefix(message, "bad number"):
-		return faultAt(max(from-1, 0), "%s; write numbers like 0.05 or 5e-2, and products with *", message)
+		return faultAt(from, "%s; write numbers like 0.05 or 5e-2, and products with *", message)
 	case strings.HasPrefix(message, "unrecognized character"):
-		return faultAt(max(from-1, 0), "%s; remove it, or retype it in plain ASCII", strings.Replace(message, "unrecognized", "unknown", 1))
+		return faultAt(from, "%s; remove it, or retype it in plain ASCII", strings.Replace(message, "unrecognized", "unknown", 1))
 	default:
 		return faultAt(from, "%s; check the formula here", message)
 	}

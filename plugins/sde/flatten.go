@@ -16,6 +16,8 @@ const (
 	leastRepulsion = 0.45
 	// stiffTime is the time, in years, in which a repelling drift may at most double the distance to the boundary.
 	stiffTime = 1.0 / 400
+
+	notAsked = "flat coordinates were not asked for"
 )
 
 // chooseCoordinates returns Lamperti's coordinates, y = ∫dx/σ(x) up to a factor, if they are asked for and
@@ -24,12 +26,12 @@ func (sys *system) chooseCoordinates(flatten bool) (coordinates []coordinate, no
 	var flat []coordinate
 	var reasons []string
 	for _, e := range sys.equations {
-		c, err := sys.flatCoordinate(e)
+		c, err := sys.flatCoordinate(e, flatten)
 		if err != nil {
 			reasons = append(reasons, err.Error())
 		}
 		flat = append(flat, c)
-		if err != nil || e.power >= 0 { // a diffusion that is infinite at the floor is best stepped when flat
+		if err != nil || !e.pure || e.power >= 0 { // a diffusion that is infinite at the floor is best stepped when flat
 			c = e.steppingCoordinate()
 		}
 		coordinates = append(coordinates, c)
@@ -38,24 +40,26 @@ func (sys *system) chooseCoordinates(flatten bool) (coordinates []coordinate, no
 	case len(reasons) > 0:
 		return coordinates, reasons[0]
 	case !flatten:
-		return coordinates, "flat coordinates exist, but were not asked for"
+		return coordinates, notAsked
 	}
 	return flat, ""
 }
 
-func (sys *system) flatCoordinate(e *equation) (coordinate, error) {
+func (sys *system) flatCoordinate(e *equation, flatten bool) (coordinate, error) {
 	others := sys.others(e, sys.node(e.terms))
 	switch {
 	case slices.Equal(others, []string{"t"}):
 		return nil, fmt.Errorf("the diffusion of %s changes with t", e.name)
 	case len(others) > 0:
 		return nil, fmt.Errorf("the diffusion of %s depends on %s, so no function of %[1]s alone has a constant one", e.name, strings.Join(others, " and "))
-	case len(e.terms) == 0 && slices.ContainsFunc(sys.equations, func(other *equation) bool { return other.power != 0 && other.power != 1 }):
+	case len(e.terms) == 0 && slices.ContainsFunc(sys.equations, func(other *equation) bool { return !other.pure || (other.power != 0 && other.power != 1) }):
 		return nil, fmt.Errorf("%s has no diffusion", e.name)
 	case e.pure && e.power == 0:
 		return plain{}, nil
+	case !e.pure && !flatten:
+		return nil, errors.New(notAsked)
 	case !e.pure:
-		return nil, fmt.Errorf("the diffusion of %s is not a constant times a power of %[1]s or of %[1]s plus a constant", e.name)
+		return sys.fitCoordinate(e)
 	case e.initial == e.floor:
 		return nil, fmt.Errorf("%s starts at %g, where its diffusion vanishes", e.name, e.floor)
 	case e.power == 1 && e.logarithmic():

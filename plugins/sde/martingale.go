@@ -4,13 +4,12 @@ import "slices"
 
 // dividendYield returns q if a state has the drift (r − q)·x, and x·e^(qt) over the numeraire is a true
 // martingale. A local one would not do: as a control variate it would bias prices.
-func (sys *system) dividendYield(e *equation, c coordinate) (float64, bool) {
+func (sys *system) dividendYield(e *equation) (float64, bool) {
 	yield, ok := sys.expand(sys.rate.Sub(e.drift.Div(e.x))).constant()
-	_, free := c.(plain)
 	switch {
 	case !ok || len(e.terms) == 0:
 		return 0, false
-	case !free && e.floor != 0 && len(sys.expand(e.drift)) > 0: // a state that is held at its floor stops growing
+	case e.floor != 0 && len(sys.expand(e.drift)) > 0: // a state that is held at its floor stops growing
 		return 0, false
 	case sys.stochasticRate && (e.power != 1 || e.floor != 0):
 		return 0, false

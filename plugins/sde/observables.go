@@ -54,7 +54,7 @@ func newMarket(sys *system, coordinates []coordinate) *market {
 	for i, e := range sys.equations {
 		name := e.name + "_reinvested"
 		taken := slices.ContainsFunc(m.declared, func(info sdk.ObservableInfo) bool { return info.Name == name })
-		if yield, ok := sys.dividendYield(e, coordinates[i]); ok && !taken {
+		if yield, ok := sys.dividendYield(e); ok && !taken {
 			m.holdings[name], m.traded = holding{i, yield}, append(m.traded, name)
 			declare(name, fmt.Sprintf("The value of one %s bought today, with its dividends reinvested in it.", e.name))
 		}

@@ -19,7 +19,7 @@ type shape struct {
 	terms sum
 	// pure says that the diffusion is a constant times u^power.
 	pure bool
-	// oneSided says that the diffusion does not go on below the floor, as a root does not.
+	// oneSided says that the diffusion does not go on below the floor, as a root or a negative power does not.
 	oneSided bool
 	// flow holds the terms of the drift that do not vanish at the floor.
 	flow sum
@@ -34,7 +34,7 @@ func (sys *system) shapeOf(e *equation) shape {
 		}
 		s.pure = len(s.terms) == 1 && len(s.terms[0].factors) == 1
 		below := sys.expand(sys.replace(e.diffusion, e.x, u.Neg().Shift(floor)))
-		s.oneSided = len(below) == 0 || slices.ContainsFunc(below, func(t term) bool { return !finite(t.coefficient) })
+		s.oneSided = s.power < 0 || len(below) == 0 || !finite(below[0].coefficient)
 		s.flow = slices.DeleteFunc(slices.Clone(sys.expand(sys.replace(e.drift, e.x, u.Shift(floor)))), func(t term) bool {
 			return t.powerOf(u) > 0 && t.powerOf(u) >= min(s.power, nearlyLinear)
 		})

@@ -2,6 +2,7 @@ package sde
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/wentzel-mc/wentzel/internal/formula"
@@ -57,10 +58,7 @@ func (w *workingSystem) describe(notFlatBecause string) sdk.ModelInfo {
 		state := sdk.State{Name: e.name, Initial: e.initial}
 		state.Lower, state.Upper = w.coordinates[i].bounds()
 		info.States = append(info.States, state)
-		if _, isLog := w.coordinates[i].(logarithm); isLog && !e.logarithmic() {
-			info.Warnings = append(info.Warnings, fmt.Sprintf("the drift can take %s below %g, but flat coordinates stop it there; "+
-				"if paths get that far, use the sampler logeuler and no density", e.name, e.floor))
-		}
+		info.Warnings = append(info.Warnings, e.warnings(w.coordinates[i])...)
 	}
 	if breaks := w.breaks(coefficients...); len(breaks) > 0 {
 		for _, start := range slices.Insert(breaks, 0, 0) {
@@ -73,6 +71,20 @@ func (w *workingSystem) describe(notFlatBecause string) sdk.ModelInfo {
 		info.Separable = w.separable()
 	}
 	return info
+}
+
+// warnings says where a coordinate treats the floor less than exactly.
+func (e *equation) warnings(c coordinate) []string {
+	const remote = 8 // yearly standard deviations
+	if _, isLog := c.(logarithm); isLog && !e.logarithmic() {
+		return []string{fmt.Sprintf("the drift can take %s below %g, but flat coordinates stop it there; "+
+			"if paths get that far, use the sampler logeuler and no density", e.name, e.floor)}
+	}
+	if e.power < 0 && !(e.pure && math.Pow(e.initial-e.floor, 1-e.power) > remote*(1-e.power)*math.Abs(e.terms[0].coefficient)) {
+		return []string{fmt.Sprintf("the diffusion of %s is infinite at %g, and steps miss some of the paths absorbed there; "+
+			"if many get that far, the bias falls only like the root of logeuler's step", e.name, e.floor)}
+	}
+	return nil
 }
 
 // loadings returns the diffusion matrix if it is constant.
