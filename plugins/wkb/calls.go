@@ -8,10 +8,6 @@ import (
 	"github.com/wentzel-mc/wentzel/internal/scheme"
 )
 
-// relativeStep is the step of finite differences, in standard deviations. Third derivatives are taken, and then
-// bumped for Greeks, so a shorter one would gain less in truncation than it loses in rounding.
-const relativeStep = 0.01
-
 // calledDrifts returns b at each node, over all states. A drift that changes with time is taken when the bridge
 // passes the node, which keeps order 1.
 func (l line) calledDrifts() []vector {
@@ -25,75 +21,62 @@ func (l line) calledDrifts() []vector {
 	return points
 }
 
-// differencedJet takes the drift, in one call, on stars around x and x ± ε·Δ.
-func (l line) differencedJet() jet {
-	step := l.differenceStep()
+// calledJet differences the stars around x and x ± ε·Δ.
+func (l line) calledJet() jet {
+	step := l.differenceStep(l.x)
 	epsilon := step.Scale(1 / math.Sqrt(l.Length))
 	centre, shift := scheme.Pick(l.x, l.Moving), stretched(epsilon, l.delta)
-	points := slices.Concat(l.starPoints(minus(centre, shift), step), l.starPoints(centre, step), l.starPoints(plus(centre, shift), step))
-	var stars []star
-	for drifts := range slices.Chunk(l.Drift(l.r, l.Length/2, points...), len(points)/3) {
-		stars = append(stars, l.newStar(drifts, step))
+	stars := l.stars([]vector{l.x, l.moved(l.x, plus(centre, shift)), l.moved(l.x, minus(centre, shift))}, vector{step, step, step})
+	along := func(part func(star) graph.Node) [3]graph.Node {
+		values := parts(stars, part)
+		return [3]graph.Node{values[0], gradient(values, epsilon)[0], laplacian(values, epsilon)}
 	}
-	before, here, after := stars[0], stars[1], stars[2]
-	inverse := l.r.Const(1).Div(epsilon)
-	differences := func(before, here, after graph.Node) [3]graph.Node {
-		return [3]graph.Node{here, after.Sub(before).Mul(inverse).Scale(0.5), after.Sub(here).Sub(here.Sub(before)).Mul(inverse.Mul(inverse))}
-	}
-	laplacian := differences(before.laplacian, here.laplacian, after.laplacian)
-	j := jet{divergence: differences(before.divergence, here.divergence, after.divergence), laplacian: [2]graph.Node(laplacian[:2])}
+	laplacians := along(star.laplacianPart)
+	j := jet{divergence: along(star.divergencePart), laplacian: [2]graph.Node(laplacians[:2]), curl: l.starCurl(stars[0])}
 	for i := range l.Moving {
-		for k, derivative := range differences(before.drift[i], here.drift[i], after.drift[i]) {
+		for k, derivative := range along(func(s star) graph.Node { return s.drift[i] }) {
 			j.drift[k] = append(j.drift[k], derivative)
 		}
 	}
-	j.curl = minus(here.gradient, j.drift[1])
 	return j
 }
 
-// differenceStep returns the step, in volatilities. It shrinks smoothly with the room to the bounds.
-func (l line) differenceStep() graph.Node {
-	closeness := l.r.Const(1 / math.Sqrt(l.Length))
-	for _, b := range l.bounds {
-		closeness = closeness.Add(l.r.Const(1).Div(b.room(l.x)))
+// calledC1 is −∫ (½·|L⁻¹·b|² + s·div b) ds + ½·∫ g·Δᵀ·a⁻¹·∇²b ds + ½·∬ G·qᵀ·a·q: the form of
+// [line.separableC1], integrated by parts so that it needs no mixed derivatives.
+func (l line) calledC1() graph.Node {
+	points := l.points()
+	stars := l.stars(points, parts(points, l.differenceStep))
+	twice := l.total(l.rule.against(bridgeVariance), parts(stars, star.laplacianPart))
+	for k, s := range stars {
+		twice = twice.Sub(l.squared(s.drift).Add(s.divergence.Scale(2 * l.rule.nodes[k])).Scale(l.rule.weights[k]))
 	}
-	return l.r.Const(relativeStep).Div(closeness)
-}
-
-// starPoints returns the centre, and then its neighbours up and down each column of L, over all states.
-func (l line) starPoints(centre vector, step graph.Node) []vector {
-	points := []vector{l.moved(l.x, centre)}
-	for _, column := range transposed(l.Root) {
-		shift := stretched(step, scheme.Constants(l.r.Graph, column))
-		points = append(points, l.moved(l.x, plus(centre, shift)), l.moved(l.x, minus(centre, shift)))
+	for _, mode := range l.integrals(l.rule.bridgeModes(bridgeMode), parts(stars, l.starCurl)) {
+		twice = twice.Add(l.squared(mode))
 	}
-	return points
+	return twice.Scale(0.5)
 }
 
-// star holds the drift and its derivatives at one point, as in a [jet].
-type star struct {
-	drift                 vector
-	divergence, laplacian graph.Node
-	// gradient holds the derivatives of Δᵀ·a⁻¹·b along the columns of L, at fixed Δ.
-	gradient vector
-}
-
-func (l line) newStar(drifts []vector, step graph.Node) star {
-	inverse := l.r.Const(1).Div(step)
-	dual := l.r.Linear(transposed(l.Whitener), nil, l.u)
-	centre := scheme.Pick(drifts[0], l.Moving)
-	s := star{drift: l.r.Linear(l.Whitener, nil, centre), divergence: l.r.Const(0), laplacian: l.r.Const(0)}
-	for k, row := range l.Whitener {
-		up, down := scheme.Pick(drifts[1+2*k], l.Moving), scheme.Pick(drifts[2+2*k], l.Moving)
-		across := minus(up, down)
-		s.divergence = s.divergence.Add(l.total(row, across))
-		s.laplacian = s.laplacian.Add(l.r.Dot(dual, minus(minus(up, centre), minus(centre, down))))
-		s.gradient = append(s.gradient, l.r.Dot(dual, across).Mul(inverse).Scale(0.5))
+// calledC2 is the mean of −∇²V/12 − qᵀ·a·∇V/12 + |curl|²/48 + ∇²div q/240 at the two Gaussian nodes of the weight
+// g, with div q = Δᵀ·a⁻¹·∇²b − d(div b)/ds. It leaves out terms of order Δ². Each node takes a star of stars.
+func (l line) calledC2() graph.Node {
+	const outerSteps = 5 // a fourth difference needs a longer step against rounding
+	sum := l.r.Const(0)
+	for _, offset := range []float64{-math.Sqrt(0.05), math.Sqrt(0.05)} {
+		centre := l.at(0.5 + offset)
+		inner := l.differenceStep(centre)
+		outer := inner.Scale(outerSteps)
+		centres := l.neighbours(centre, outer)
+		stars := l.stars(centres, slices.Repeat(vector{inner}, len(centres)))
+		potential := parts(stars, func(s star) graph.Node { return l.squared(s.drift).Add(s.divergence).Scale(0.5) })
+		curlDivergence := parts(stars, func(s star) graph.Node { return s.laplacian.Sub(s.divergence.Scale(1 / offset)) })
+		sum = sum.Add(l.total([]float64{-1.0 / 12, -1.0 / 12, 1.0 / 48, 1.0 / 240}, vector{
+			laplacian(potential, outer), l.r.Dot(l.starCurl(stars[0]), gradient(potential, outer)),
+			l.curlNorm(stars[0]), laplacian(curlDivergence, outer),
+		}))
 	}
-	s.divergence, s.laplacian = s.divergence.Mul(inverse).Scale(0.5), s.laplacian.Mul(inverse.Mul(inverse))
-	return s
+	return sum.Scale(0.5)
 }
 
-func stretched(factor graph.Node, v vector) vector {
-	return times(slices.Repeat(vector{factor}, len(v)), v)
-}
+func (s star) laplacianPart() graph.Node { return s.laplacian }
+
+func (s star) divergencePart() graph.Node { return s.divergence }

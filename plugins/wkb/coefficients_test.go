@@ -152,6 +152,26 @@ func TestAllWaysToTaylorC1Agree(t *testing.T) {
 	}
 }
 
+func TestOrderTwoByCallsAgreesWithTheFormula(t *testing.T) {
+	const length = 0.5
+	for name, model := range map[string]sdk.Dynamics{
+		"swirl": swirl().dynamics(), "CIR": flatCIR(2, 5, 1).dynamics(), "libor": caseStudy(t, "terminal", 4),
+	} {
+		formula := newDensity(t, model, "{order: 2, nodes: 6}", length, false)
+		byCalls := newDensity(t, undeclared(model).dynamics(), "{order: 2, nodes: 6}", length, false)
+		x := today(t, model)
+		gap := func(i int, distance float64) float64 {
+			y := slices.Clone(x)
+			y[i] += distance
+			return logDensity(t, byCalls, x, y) - logDensity(t, formula, x, y)
+		}
+		near(t, name+": the gap at the start", gap(0, 0), 0, 5e-5)
+		for i := range x {
+			near(t, name+": the slope of the gap", (gap(i, 1e-3)-gap(i, -1e-3))/2e-3, 0, 2e-4)
+		}
+	}
+}
+
 func pathOf(block sdk.Block, p int) []float64 {
 	state := make([]float64, block.Columns)
 	for i := range state {

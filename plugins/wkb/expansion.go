@@ -8,9 +8,6 @@ import (
 	"github.com/wentzel-mc/wentzel/internal/scheme"
 )
 
-// vector has a node for each moving state, unless it is said to cover all states.
-type vector = []graph.Node
-
 // expansion is the choice of terms for one step of one model.
 type expansion struct {
 	*scheme.Gaussian
@@ -77,11 +74,13 @@ type line struct {
 	x, y vector
 	// delta is Δ, and u is L⁻¹·Δ.
 	delta, u vector
+	// known holds the derivatives of f at the nodes that have been built, by order.
+	known map[int][]vector
 }
 
 func (e expansion) line(r *scheme.Recipe, x, y vector) line {
 	delta := scheme.Each(graph.Node.Sub, scheme.Pick(y, e.Moving), scheme.Pick(x, e.Moving))
-	return line{expansion: e, r: r, x: x, y: y, delta: delta, u: r.Linear(e.Whitener, nil, delta)}
+	return line{expansion: e, r: r, x: x, y: y, delta: delta, u: r.Linear(e.Whitener, nil, delta), known: map[int][]vector{}}
 }
 
 func (l line) logDensity(correction graph.Node) graph.Node {
@@ -105,10 +104,15 @@ func (l line) correction() graph.Node {
 	case l.taylor:
 		p := l.taylorC1()
 		return l.r.Sum(p.constant, p.linear, p.quadratic).Scale(t)
-	case l.order == 1:
-		return l.c1().Scale(t)
 	}
-	return l.c1().Scale(t).Add(l.c2().Scale(t * t))
+	c1, c2 := l.separableC1, l.separableC2
+	if l.separable == nil {
+		c1, c2 = l.calledC1, l.calledC2
+	}
+	if l.order == 1 {
+		return c1().Scale(t)
+	}
+	return c1().Scale(t).Add(c2().Scale(t * t))
 }
 
 // limited fades a positive correction out near a bound. There the series is in powers of
@@ -130,14 +134,13 @@ func (l line) limited(correction graph.Node) graph.Node {
 // room returns the distance of a point from the bound, in volatilities.
 func (b bound) room(point vector) graph.Node { return point[b.state].Shift(-b.at).Scale(b.slope) }
 
-// points returns z at each node, over all states.
-func (l line) points() []vector {
-	points := make([]vector, len(l.rule.nodes))
-	for k, s := range l.rule.nodes {
-		points[k] = l.moved(l.x, scheme.AddScaled(scheme.Pick(l.x, l.Moving), s, l.delta))
-	}
-	return points
+// at returns z(s), over all states.
+func (l line) at(s float64) vector {
+	return l.moved(l.x, scheme.AddScaled(scheme.Pick(l.x, l.Moving), s, l.delta))
 }
+
+// points returns z at each node.
+func (l line) points() []vector { return parts(l.rule.nodes, l.at) }
 
 // moved returns a point over all states with its moving ones replaced.
 func (l line) moved(point, moving vector) vector {
@@ -146,40 +149,4 @@ func (l line) moved(point, moving vector) vector {
 		point[i] = moving[row]
 	}
 	return point
-}
-
-// integrals returns Σ_k weights[j][k]·values[k] for each j.
-func (l line) integrals(weights [][]float64, values []vector) []vector {
-	sums := make([]vector, len(weights))
-	atNodes := make([]graph.Node, len(values))
-	for i := range values[0] {
-		for k := range values {
-			atNodes[k] = values[k][i]
-		}
-		for j, sum := range l.r.Linear(weights, nil, atNodes) {
-			sums[j] = append(sums[j], sum)
-		}
-	}
-	return sums
-}
-
-func (l line) integral(weights []float64, values []vector) vector {
-	return l.integrals([][]float64{weights}, values)[0]
-}
-
-// total returns Σ weights[i]·v[i].
-func (l line) total(weights []float64, v vector) graph.Node {
-	return l.r.Linear([][]float64{weights}, nil, v)[0]
-}
-
-func (l line) squared(v vector) graph.Node { return l.r.Dot(v, v) }
-
-func times(a, b vector) vector { return scheme.Each(graph.Node.Mul, a, b) }
-
-func plus(a, b vector) vector { return scheme.Each(graph.Node.Add, a, b) }
-
-func minus(a, b vector) vector { return scheme.Each(graph.Node.Sub, a, b) }
-
-func scaled(weights []float64, v vector) vector {
-	return times(scheme.Constants(v[0].Graph(), weights), v)
 }

@@ -45,8 +45,11 @@ func TestCalledDriftIsSmoothEnoughForGammas(t *testing.T) {
 		return fd.Derivative(func(x float64) float64 { return logDensity(t, d, []float64{x}, []float64{3.6}) }, 3,
 			&fd.Settings{Formula: fd.Central2nd, Step: 1e-3})
 	}
-	want := gamma(newDensity(t, model, "{taylor: true, nodes: 6}", 0.5, true))
-	for _, shared := range []bool{false, true} {
-		near(t, "the second derivative", gamma(newDensity(t, undeclared(model).dynamics(), "nodes: 6", 0.5, shared)), want, 1e-3*math.Abs(want))
+	for _, yaml := range []string{"{taylor: true, nodes: 6}", "{order: 2, nodes: 6}"} {
+		want := gamma(newDensity(t, model, yaml, 0.5, true))
+		for _, shared := range []bool{false, true} {
+			got := gamma(newDensity(t, undeclared(model).dynamics(), yaml, 0.5, shared))
+			near(t, "the second derivative with "+yaml, got, want, 1e-4*math.Abs(want))
+		}
 	}
 }

@@ -100,8 +100,8 @@ func TestErrorShrinksAtTheDeclaredOrder(t *testing.T) {
 		"Ornstein-Uhlenbeck": {ou.dynamics(), linearLaw(ou), 3},
 		"rotating":           {rotating.dynamics(), linearLaw(rotating), 3},
 		"CIR":                {cir.dynamics(), cirLaw(5, 1), 3},
-		"called rotating":    {undeclared(rotating.dynamics()).dynamics(), linearLaw(rotating), 2},
-		"called CIR":         {undeclared(cir.dynamics()).dynamics(), cirLaw(5, 1), 2},
+		"called rotating":    {undeclared(rotating.dynamics()).dynamics(), linearLaw(rotating), 3},
+		"called CIR":         {undeclared(cir.dynamics()).dynamics(), cirLaw(5, 1), 3},
 		"time-dependent":     {timed, timedLaw, 2},
 	} {
 		for order := range c.orders {

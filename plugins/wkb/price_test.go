@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/wentzel-mc/wentzel/internal/draw"
@@ -14,6 +15,7 @@ import (
 	"github.com/wentzel-mc/wentzel/internal/plugintest"
 	"github.com/wentzel-mc/wentzel/internal/scheme"
 	"github.com/wentzel-mc/wentzel/plugins/lognormal"
+	"github.com/wentzel-mc/wentzel/plugins/sde"
 	"github.com/wentzel-mc/wentzel/sdk"
 )
 
@@ -83,4 +85,23 @@ func europeanPrices(t *testing.T, model *plugintest.Dynamics, densities []sdk.De
 		floats.Scale(1e4*numeraire[0]*kernel.Lanes/float64(*blocks*paths), replicates)
 	}
 	return prices
+}
+
+func TestCEVCallApproachesItsClosedForm(t *testing.T) {
+	const expiry, want, points = 1.2, 5.53356595, 64
+	model := plugintest.Model(t, sde.Plugin(),
+		"{rate: 0.05, states: [{name: S, initial: 100, drift: -0.05 * S, diffusion: 2 * S^0.5}]}", sdk.ModelRequest{Flatten: true})
+	spots, to, weights := sdk.NewBlock(1, points), sdk.NewBlock(1, points), make([]float64, points)
+	x := today(t, model)
+	quad.Legendre{}.FixedLocations(to.Data, weights, x[0], x[0]+10*math.Abs(model.Describe().Loadings[0][0]))
+	if err := model.FromWorking(t.Context(), &sdk.StateRequest{State: to, Out: spots}); err != nil {
+		t.Fatal(err)
+	}
+	for yaml, tolerance := range map[string]float64{"taylor: true": 1e-3, "order: 1": 1e-3, "order: 2": 2e-5} {
+		price := 0.0
+		for p, value := range logDensities(t, newDensity(t, model, yaml, expiry, true), repeated(x, points), to) {
+			price += weights[p] * math.Exp(value-0.05*expiry) * (spots.Data[p] - 100)
+		}
+		near(t, "the price with "+yaml, price, want, tolerance)
+	}
 }

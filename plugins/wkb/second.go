@@ -38,8 +38,8 @@ func folded(n int, entry func(i, j int) float64) [][]float64 {
 	})
 }
 
-// c2 is exact if the drift has no curl. Otherwise it leaves out terms of order Δ³ in the curl.
-func (l line) c2() graph.Node {
+// separableC2 is exact if the drift has no curl. Otherwise it leaves out terms of order Δ³ in the curl.
+func (l line) separableC2() graph.Node {
 	drifts := l.pulledDrifts()
 	if !l.separable.curls {
 		return l.curvature(drifts)
@@ -83,12 +83,12 @@ func (l line) deflection(drifts []vector) graph.Node {
 	halfVariance := func(mode func(int, float64) float64) [][]float64 {
 		return l.rule.bridgeModes(func(j int, s float64) float64 { return bridgeVariance(s) * mode(j, s) / 2 })
 	}
-	gradient := l.integrals(l.rule.bridgeModes(bridgeMode), gradients)
+	uphill := l.integrals(l.rule.bridgeModes(bridgeMode), gradients)
 	shifted := l.integrals(halfVariance(bridgeMode), l.derivatives(3))
 	turned := l.integrals(halfVariance(legendre), second)
 	sum := l.r.Const(0)
 	for j, curl := range l.curlModes() {
-		force := minus(times(shifted[j], l.twist()), plus(gradient[j], scaled(s.selfCoupling, turned[j])))
+		force := minus(times(shifted[j], l.twist()), plus(uphill[j], scaled(s.selfCoupling, turned[j])))
 		whitened := plus(l.r.Linear(s.rootT, nil, force), l.r.Linear(s.whitened, nil, scaled(s.variance, turned[j])))
 		sum = sum.Add(l.r.Dot(curl, whitened))
 	}

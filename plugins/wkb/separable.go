@@ -2,6 +2,7 @@ package wkb
 
 import (
 	"math"
+	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
@@ -58,13 +59,9 @@ func curls(whitenerT, whitenedT [][]float64) bool {
 	return false
 }
 
-func transposed(matrix [][]float64) [][]float64 {
-	return scheme.Tabulate(len(matrix[0]), len(matrix), func(i, j int) float64 { return matrix[j][i] })
-}
-
-// c1 is −∫ V ds + ½·∫ g·div q ds + ½·∬ G(s, s′)·q(s)ᵀ·a·q(s′), with the potential V = ½·|L⁻¹·b|² + ½·div b and
-// q = f′∘m − B·(f′∘Δ), which is the curl of a⁻¹·b applied to Δ.
-func (l line) c1() graph.Node {
+// separableC1 is −∫ V ds + ½·∫ g·div q ds + ½·∬ G(s, s′)·q(s)ᵀ·a·q(s′), with the potential
+// V = ½·|L⁻¹·b|² + ½·div b and q = f′∘m − B·(f′∘Δ), which is the curl of a⁻¹·b applied to Δ.
+func (l line) separableC1() graph.Node {
 	s, slopes := l.separable, l.derivatives(1)
 	twice := l.r.Const(0)
 	for _, mode := range l.driftModes() {
@@ -82,26 +79,31 @@ func (l line) c1() graph.Node {
 	return twice.Scale(0.5)
 }
 
-// derivatives returns a derivative of f at each node.
-func (l line) derivatives(order int) []vector {
-	values := l.points()
-	for k, z := range values {
-		values[k] = l.derivative(order, z)
+// values returns f at each node, over all states.
+func (l line) values() []vector {
+	if l.known[0] == nil {
+		l.known[0] = parts(l.points(), func(z vector) vector { return l.F(l.r, 0, z) })
 	}
-	return values
+	return l.known[0]
 }
 
-func (l line) derivative(order int, z vector) vector {
-	return scheme.Pick(l.F(l.r, order, z), l.Moving)
+// derivatives returns a derivative of f at each node. One sweep of the graph serves all states and nodes.
+func (l line) derivatives(order int) []vector {
+	moving := func(all vector) vector { return scheme.Pick(all, l.Moving) }
+	if order == 0 {
+		return parts(l.values(), moving)
+	}
+	if l.known[order] == nil {
+		z := slices.Concat(parts(l.points(), moving)...)
+		slopes := l.r.Tangent(slices.Concat(l.derivatives(order-1)...), z, slices.Repeat(vector{l.r.Const(1)}, len(z)))
+		l.known[order] = slices.Collect(slices.Chunk(slopes, len(l.Moving)))
+	}
+	return l.known[order]
 }
 
 // driftModes returns ∫ p_j·L⁻¹·b ds for each j.
 func (l line) driftModes() []vector {
-	values := l.points()
-	for k, z := range values {
-		values[k] = l.F(l.r, 0, z)
-	}
-	modes := l.integrals(l.rule.modes, values)
+	modes := l.integrals(l.rule.modes, l.values())
 	offset := l.separable.offset
 	for j, mode := range modes {
 		modes[j] = l.r.Linear(l.separable.pull, offset, mode)
@@ -112,11 +114,7 @@ func (l line) driftModes() []vector {
 
 // curlModes returns ∫ P_j·Lᵀ·q ds for each j ≥ 1.
 func (l line) curlModes() []vector {
-	modes := l.integrals(l.rule.bridgeModes(bridgeMode), l.derivatives(1))
-	for j, slope := range modes {
-		modes[j] = l.curl(slope)
-	}
-	return modes
+	return parts(l.integrals(l.rule.bridgeModes(bridgeMode), l.derivatives(1)), l.curl)
 }
 
 // curl returns Lᵀ·q for the given f′.

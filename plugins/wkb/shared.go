@@ -14,6 +14,13 @@ import (
 	"github.com/wentzel-mc/wentzel/sdk"
 )
 
+// sharingPays reports whether to find Taylor coefficients once for a shared start. That costs as much as n²/2
+// paths, which is not worth it for many states if a formula serves each path.
+func (e expansion) sharingPays() bool {
+	const manyStates = 40
+	return e.taylor && (e.separable == nil || len(e.Moving) <= manyStates)
+}
+
 // sharedStartDensity returns the density for calls in which all paths have one start, so that the coefficients
 // of the Taylor polynomial are found once for them all.
 func (e expansion) sharedStartDensity() *scheme.Density {
@@ -111,9 +118,9 @@ func (p *polynomials) fit(ctx context.Context, start []float64) (*graph.Program,
 	}
 	constant, linear, quadratic := terms.Col(0)[0], terms.Col(1), terms.Col(2)
 	floats.Scale(1/p.Length, quadratic)
-	gradient := make([]float64, n)
-	for i := range gradient {
-		gradient[i] = linear[path(i, i)] / size
+	slopes := make([]float64, n)
+	for i := range slopes {
+		slopes[i] = linear[path(i, i)] / size
 	}
 	triangle := folded(n, func(i, j int) float64 {
 		if i == j {
@@ -123,5 +130,5 @@ func (p *polynomials) fit(ctx context.Context, start []float64) (*graph.Program,
 	})
 	g := graph.New()
 	variables := g.Inputs(n)
-	return g.Compile(variables, vector{g.Dot(variables, g.Linear(triangle, gradient, variables)).Shift(constant)}), nil
+	return g.Compile(variables, vector{g.Dot(variables, g.Linear(triangle, slopes, variables)).Shift(constant)}), nil
 }

@@ -64,4 +64,5 @@ func BenchmarkPlainModel(b *testing.B) {
 	benchmarkDensity(b, "declared", model, "order: 1", 0.5, true)
 	benchmarkDensity(b, "plain", plain.dynamics(), "order: 1", 0.5, true)
 	benchmarkDensity(b, "plain with own starts", plain.dynamics(), "order: 1", 0.5, false)
+	benchmarkDensity(b, "plain at order 2", plain.dynamics(), "order: 2", 0.5, true)
 }

@@ -2,6 +2,7 @@ package wkb
 
 import (
 	"github.com/wentzel-mc/wentzel/internal/graph"
+	"github.com/wentzel-mc/wentzel/internal/scheme"
 )
 
 // polynomial holds the terms of degrees 0, 1 and 2 in Δ.
@@ -19,11 +20,11 @@ type jet struct {
 	curl vector
 }
 
-// taylorC1 expands c1 = −∫ (½·|L⁻¹·b|² + s·div b) ds + ½·∫ g·Δᵀ·a⁻¹·∇²b ds + ½·∬ G·qᵀ·a·q around y = x.
+// taylorC1 expands c1, in the form of [line.calledC1], around y = x.
 func (l line) taylorC1() polynomial {
 	var j jet
 	if l.separable == nil {
-		j = l.differencedJet()
+		j = l.calledJet()
 	} else {
 		j = l.separableJet()
 	}
@@ -40,7 +41,7 @@ func (l line) separableJet() jet {
 	s := l.separable
 	// along returns a derivative of f times a power of Δ.
 	along := func(order, power int) vector {
-		v := l.derivative(order, l.x)
+		v := scheme.Pick(l.F(l.r, order, l.x), l.Moving)
 		for range power {
 			v = times(v, l.delta)
 		}

@@ -24,11 +24,15 @@ func Plugin() sdk.Plugin {
 	}
 }
 
-const highestOrder = 2
+const (
+	highestOrder = 2
+	// mostCalledStates limits order 2 by calls, which takes the drift at 2·(2n + 1)² points for each path.
+	mostCalledStates = 8
+)
 
 type settings struct {
-	Order     int  `setting:"order" default:"1" min:"0" max:"2" doc:"The highest power of the step's length that is kept. Order 2 needs a model that declares a separable drift."`
-	Taylor    bool `setting:"taylor" default:"false" doc:"At order 1, replace c1 by its quadratic Taylor polynomial around the start. That is always done if the drift is not separable."`
+	Order     int  `setting:"order" default:"1" min:"0" max:"2" doc:"The highest power of the step's length that is kept. Order 2 is slow unless the model declares a separable drift."`
+	Taylor    bool `setting:"taylor" default:"false" doc:"At order 1, replace c1 by its quadratic Taylor polynomial around the start, as is always done for a drift that is not separable."`
 	Nodes     *int `setting:"nodes" min:"2" max:"32" doc:"Gauss-Legendre nodes on the line from start to end. If left out, the fewest that pass a test of convergence."`
 	Normalise bool `setting:"normalise" default:"false" doc:"Divide the weights by their mean, which removes the error in the density's mass."`
 }
@@ -71,7 +75,7 @@ func build(ctx context.Context, s settings, req *sdk.DensityRequest) (sdk.Densit
 		Refinable: order < reachableOrder(gaussian),
 		Normalise: s.Normalise,
 	}}
-	if e.taylor && req.SharedStart {
+	if req.SharedStart && e.sharingPays() {
 		d.Density = e.sharedStartDensity()
 	}
 	if e.separable == nil {
@@ -85,8 +89,9 @@ func (s settings) orderFor(g *scheme.Gaussian, refine bool) (int, error) {
 	reachable := reachableOrder(g)
 	switch {
 	case s.Order > reachable:
-		return 0, sdk.Invalid("order", "is %d, which needs a model that declares a separable drift; "+
-			"use order %d, with several steps if one is too long", s.Order, reachable)
+		return 0, sdk.Invalid("order", "is %d, which needs a drift that is declared separable, or else has at most %d "+
+			"moving states and does not change with time; use order %d, with several steps if one is too long",
+			s.Order, mostCalledStates, reachable)
 	case s.Order == highestOrder && s.Taylor:
 		return 0, sdk.Invalid("taylor", "is true, but order 2 needs the exact c1; leave taylor out or use order 1")
 	case !refine:
@@ -98,7 +103,7 @@ func (s settings) orderFor(g *scheme.Gaussian, refine bool) (int, error) {
 }
 
 func reachableOrder(g *scheme.Gaussian) int {
-	if g.Info.Separable == nil {
+	if g.Info.Separable == nil && (g.Info.TimeDependent || len(g.Moving) > mostCalledStates) {
 		return 1
 	}
 	return highestOrder

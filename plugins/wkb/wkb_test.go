@@ -49,7 +49,7 @@ func TestRefusals(t *testing.T) {
 	}
 	heston := undeclared(swirl().dynamics())
 	heston.Loadings, heston.NotFlatBecause = nil, "the diffusion of S depends on v"
-	plain := undeclared(swirl().dynamics()).dynamics()
+	timed, _ := seasonal()
 	for _, c := range []struct {
 		model  sdk.Dynamics
 		yaml   string
@@ -60,8 +60,9 @@ func TestRefusals(t *testing.T) {
 		{changed(func(d *declared) { d.Factors, d.Loadings = 1, [][]float64{{1}, {2}} }), "{}", false, []string{"fewer factors", "logeuler"}},
 		{changed(func(d *declared) { d.Loadings[1] = d.Loadings[0] }), "{}", false, []string{"singular", "logeuler"}},
 		{changed(func(d *declared) { d.Loadings[1] = make([]float64, 3) }), "{}", false, []string{"B has a drift but no diffusion", "logeuler"}},
-		{plain, "order: 2", false, []string{"separable", "use order 1"}},
-		{plain, "order: 1", true, []string{"cannot be refined"}},
+		{timed, "order: 2", false, []string{"separable", "use order 1"}},
+		{undeclared(caseStudy(t, "spot", 9)).dynamics(), "order: 2", false, []string{"at most 8", "use order 1"}},
+		{timed, "order: 1", true, []string{"cannot be refined"}},
 		{swirl().dynamics(), "order: 2", true, []string{"cannot be refined"}},
 		{swirl().dynamics(), "{order: 2, taylor: true}", false, []string{"needs the exact c1"}},
 		{swirl().dynamics(), "nodes: 1", false, []string{"nodes"}},
@@ -107,6 +108,7 @@ func TestDensityIsZeroOutsideTheBounds(t *testing.T) {
 		for _, d := range []sdk.Density{
 			newDensity(t, bounded.dynamics(), "order: 0", 1, shared), newDensity(t, bounded.dynamics(), "taylor: true", 1, shared),
 			newDensity(t, bounded.dynamics(), "order: 2", 1, shared), newDensity(t, strict.dynamics(), "order: 1", 1, shared),
+			newDensity(t, strict.dynamics(), "order: 2", 1, shared),
 		} {
 			for _, x := range []float64{1, 1e-6, 0, -2} {
 				from := repeated([]float64{x}, to.Paths)
