@@ -5,9 +5,9 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"testing"
-	"time"
 
 	"github.com/rogpeppe/go-internal/testscript"
 
@@ -28,7 +28,7 @@ func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir:   "testdata",
 		Setup: func(env *testscript.Env) error { env.Setenv("EXAMPLES", examples); return nil },
-		Cmds:  map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "await": await},
+		Cmds:  map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "damage": damage, "uncomment": uncomment},
 	})
 }
 
@@ -44,12 +44,15 @@ func exits(ts *testscript.TestScript, _ bool, args []string) {
 	}
 }
 
-// await runs "await FILE", which waits for the file to hold something.
-func await(ts *testscript.TestScript, _ bool, args []string) {
-	for deadline := time.Now().Add(3 * time.Minute); time.Now().Before(deadline); time.Sleep(20 * time.Millisecond) {
-		if info, err := os.Stat(ts.MkAbs(args[0])); err == nil && info.Size() > 0 {
-			return
-		}
-	}
-	ts.Fatalf("%s never appeared", args[0])
+// damage runs "damage FILE", which flips a bit in the middle of the file.
+func damage(ts *testscript.TestScript, _ bool, args []string) {
+	data := []byte(ts.ReadFile(args[0]))
+	data[len(data)/2] ^= 1
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]), data, 0o666))
+}
+
+// uncomment runs "uncomment FILE", which brings in the commented methods and scenarios of a pipeline.
+func uncomment(ts *testscript.TestScript, _ bool, args []string) {
+	text := regexp.MustCompile(`(?m)^# (methods:|scenarios:|  )`).ReplaceAllString(ts.ReadFile(args[0]), "$1")
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(text), 0o666))
 }

@@ -8,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/rivo/uniseg"
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
@@ -16,8 +17,9 @@ import (
 )
 
 const (
-	barSteps = 1000
-	barWidth = 20
+	redrawAfter = 100 * time.Millisecond
+	barSteps    = 1000
+	barWidth    = 20
 	// barRoom is what the bar takes with its percentage and clock.
 	barRoom = barWidth + 20
 )
@@ -28,6 +30,8 @@ type statusLine struct {
 	stderr io.Writer
 	bar    *progressbar.ProgressBar // nil if there is no terminal
 	room   int                      // for the description
+	stage  string
+	drawn  time.Time
 }
 
 func newStatusLine(stderr io.Writer) *statusLine {
@@ -41,31 +45,42 @@ func newStatusLine(stderr io.Writer) *statusLine {
 
 func newStatusBar(terminal io.Writer, columns int) *statusLine {
 	return &statusLine{stderr: terminal, room: columns - barRoom, bar: progressbar.NewOptions(barSteps,
-		progressbar.OptionSetWriter(terminal), progressbar.OptionSetWidth(barWidth), progressbar.OptionThrottle(100*time.Millisecond),
-		progressbar.OptionShowDescriptionAtLineEnd(),
-		progressbar.OptionSetPredictTime(false), // methods differ too much in cost
+		progressbar.OptionSetWriter(terminal), progressbar.OptionSetWidth(barWidth), progressbar.OptionShowDescriptionAtLineEnd(),
+		progressbar.OptionSetPredictTime(false),
 	)}
 }
 
+// show fills the bar once for each stage, since stages and methods differ too much in cost to be added up.
 func (s *statusLine) show(p host.Progress) {
-	if s.bar == nil {
+	if s.bar == nil || p.Stage == s.stage && time.Since(s.drawn) < redrawAfter {
 		return
 	}
-	done, description := float64(p.Job), p.Stage
+	s.stage, s.drawn = p.Stage, time.Now()
+	done, description := 0, p.Stage
 	if p.Total > 0 {
-		done += float64(p.Paths) / float64(p.Total)
+		done = min(barSteps*p.Paths/p.Total, barSteps-1) // a full bar would never be drawn again
 	}
 	if p.Paths > 0 {
 		description += ", " + render.Count(p.Paths) + " paths"
 	}
 	if p.Jobs > 1 {
-		description = fmt.Sprintf("%s, %s: %s", p.Scenario, p.Method, description)
+		description = fmt.Sprintf("%d of %d (%s, %s): %s", p.Job+1, p.Jobs, p.Scenario, p.Method, description)
 	}
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	s.bar.Describe(fmt.Sprintf("%.*s", s.room, render.Clean(description)))
-	// A full bar would never be drawn again. A bar that cannot be drawn is no reason to stop a valuation.
-	_ = s.bar.Set(min(int(barSteps*done/float64(max(p.Jobs, 1))), barSteps-1))
+	s.bar.Describe(shorten(render.Clean(description), s.room))
+	_ = s.bar.Set(done) // a bar that cannot be drawn is no reason to stop a valuation
+}
+
+// shorten keeps the bar on one line, where it can be drawn over.
+func shorten(text string, columns int) string {
+	for characters := uniseg.NewGraphemes(text); characters.Next(); {
+		if columns -= characters.Width(); columns < 0 {
+			end, _ := characters.Positions()
+			return text[:end]
+		}
+	}
+	return text
 }
 
 func (s *statusLine) Write(line []byte) (int, error) {
