@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/wentzel-mc/wentzel/internal/black"
 	"github.com/wentzel-mc/wentzel/sdk"
 )
 
@@ -15,17 +16,6 @@ func evenDates(end float64, count int) []float64 {
 		dates[i] = end * float64(i+1) / float64(count)
 	}
 	return dates
-}
-
-func normalCDF(x float64) float64 { return math.Erfc(-x/math.Sqrt2) / 2 }
-
-// black returns the undiscounted value of a call (sign 1) or a put (sign −1).
-func black(sign, forward, strike, deviation float64) float64 {
-	if deviation < 1e-7 {
-		return max(sign*(forward-strike), 0)
-	}
-	d1 := math.Log(forward/strike)/deviation + deviation/2
-	return sign * (forward*normalCDF(sign*d1) - strike*normalCDF(sign*(d1-deviation)))
 }
 
 func newDates(count, regressors, gains, paths int) []sdk.TrainingDate {
@@ -68,7 +58,7 @@ func (o option) observe(date sdk.ExerciseDate, path int, time float64, spots []f
 // european returns the deflated value at a time of the option on one asset that expires at another.
 func (o option) european(spot, time, expiry float64) float64 {
 	forward := spot * math.Exp((o.rate-o.dividend)*(expiry-time))
-	return math.Exp(-o.rate*expiry) * black(o.sign, forward, o.strike, o.volatility*math.Sqrt(expiry-time))
+	return math.Exp(-o.rate*expiry) * black.Price(o.sign, forward, o.strike, o.volatility*math.Sqrt(expiry-time))
 }
 
 // simulate draws paths. The gains are those of each reinvested asset, and of the last European on it.

@@ -1,12 +1,15 @@
 package bermudan
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/wentzel-mc/wentzel/internal/reference"
 	"github.com/wentzel-mc/wentzel/sdk"
@@ -60,7 +63,7 @@ func TestLittleToLearnFrom(t *testing.T) {
 		dates[i].Gains = sdk.Block{}
 	}
 	p := train(t, newPolicy(t, settings{}, sdk.PolicyRequest{Dates: o.dates}), dates)
-	expectNear(t, "without gains, the price", o.follow(t, p).Price, best, 0.002)
+	expectNear(t, "without gains, the price", o.follow(t, p).Price, best, 0.001)
 }
 
 func TestEachDegreeGivesItsOwnSoundRule(t *testing.T) {
@@ -125,30 +128,53 @@ func TestMaxCallsOutOfSample(t *testing.T) {
 	}
 }
 
-// benchmarkCase has 10 dates, 5 regressors and 8 gains.
-func benchmarkCase() option {
-	o := maxCall(4)
-	o.dates = evenDates(3, 10)
-	return o
-}
-
-func BenchmarkTrain(b *testing.B) {
-	o := benchmarkCase()
-	p, dates := newPolicy(b, settings{}, sdk.PolicyRequest{Dates: o.dates}), o.simulate(32768, 1)
-	for b.Loop() {
-		train(b, p, dates)
+// followMaxCall values the call on the larger of two assets under a rule, by backward induction on a grid in
+// their logs. Delta is the pathwise one at frozen exercise times, and the Gammas are its derivatives.
+func followMaxCall(t *testing.T, p trained) (price, gamma, crossGamma float64) {
+	const spacing, half, reach = 0.008, 150, 70
+	const n = 2*half + 1
+	o := maxCall(2)
+	var states [][]float64
+	for i := range n * n {
+		states = append(states, []float64{o.spot * math.Exp(float64(i/n-half)*spacing), o.spot * math.Exp(float64(i%n-half)*spacing)})
 	}
-}
-
-func BenchmarkDecide(b *testing.B) {
-	const paths = 4096
-	o := benchmarkCase()
-	p := o.train(b, 32768, 1)
-	req := p.request(o.simulate(paths, 2), 0)
-	for b.Loop() {
-		if err := p.Decide(b.Context(), req); err != nil {
-			b.Fatal(err)
+	step, weights := o.dates[0], make([]float64, 2*reach+1)
+	move := distuv.Normal{Mu: (o.rate - o.dividend - o.volatility*o.volatility/2) * step, Sigma: o.volatility * math.Sqrt(step)}
+	for i := range weights {
+		weights[i] = move.Prob(float64(i-reach) * spacing)
+	}
+	floats.Scale(math.Exp(-o.rate*step/2)/floats.Sum(weights), weights)
+	// smooth takes the expectation over one asset, and swaps the assets.
+	smooth := func(values []float64) []float64 {
+		swapped, row := make([]float64, n*n), make([]float64, n+2*reach)
+		for i := range n {
+			for j := range row {
+				row[j] = values[i*n+min(max(j-reach, 0), n-1)]
+			}
+			for j := range n {
+				swapped[j*n+i] = floats.Dot(weights, row[j:j+len(weights)])
+			}
 		}
+		return swapped
 	}
-	b.ReportMetric(float64(b.Elapsed())/float64(b.N*paths*len(o.dates)), "ns/path-date")
+	value, delivered := make([]float64, n*n), make([]float64, n*n) // the latter of the first asset
+	for date := range slices.Backward(o.dates) {
+		for i, exercises := range o.exercises(t, p, date, states) {
+			if s := states[i]; exercises {
+				value[i], delivered[i] = max(s[0], s[1])-o.strike, s[0]*float64(1+cmp.Compare(s[0], s[1]))/2
+			}
+		}
+		value, delivered = smooth(smooth(value)), smooth(smooth(delivered))
+	}
+	today := half*n + half
+	slope := func(stride int) float64 { return (delivered[today+stride] - delivered[today-stride]) / (2 * spacing) }
+	return value[today], (slope(n) - delivered[today]) / (o.spot * o.spot), slope(1) / (o.spot * o.spot)
+}
+
+// The values are from another grid solver, under the best rule.
+func TestRegressionOnTheMaxCallAgainstTheGrid(t *testing.T) {
+	price, gamma, crossGamma := followMaxCall(t, maxCall(2).train(t, 32768, 1))
+	expectNear(t, "the price", price, 13.9017, 5e-4)
+	expectNear(t, "Gamma", gamma, 0.012817, 0.01)
+	expectNear(t, "the cross Gamma", crossGamma, -0.004654, 0.01)
 }

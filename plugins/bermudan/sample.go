@@ -13,24 +13,25 @@ type sample struct {
 
 // subset returns a copy of some rows.
 func (s sample) subset(rows []int, work *arena) sample {
-	gather := func(column []float64) []float64 {
-		gathered := work.take(len(rows))
-		for i, row := range rows {
-			gathered[i] = column[row]
-		}
-		return gathered
-	}
-	part := sample{paths: make([]int, len(rows)), premium: gather(s.premium)}
+	part := sample{paths: make([]int, len(rows)), premium: gather(s.premium, rows, work)}
 	for i, row := range rows {
 		part.paths[i] = s.paths[row]
 	}
 	for _, column := range s.state {
-		part.state = append(part.state, gather(column))
+		part.state = append(part.state, gather(column, rows, work))
 	}
 	for _, column := range s.gains {
-		part.gains = append(part.gains, gather(column))
+		part.gains = append(part.gains, gather(column, rows, work))
 	}
 	return part
+}
+
+func gather(column []float64, rows []int, work *arena) []float64 {
+	gathered := work.take(len(rows))
+	for i, row := range rows {
+		gathered[i] = column[row]
+	}
+	return gathered
 }
 
 // columnRange returns views of the rows from first up to end.
