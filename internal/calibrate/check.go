@@ -50,7 +50,9 @@ func exceeds(difference result.Estimate, limit float64) bool {
 func (s *Spec) pipeline(r *Result, round int) []byte {
 	w := &modelWriter{}
 	fmt.Fprintf(w, "version: 1\nsimulation: {paths: %d, seed: %d}\nmodel:\n  plugin: libor\n", s.check.Paths, s.check.Seed+uint64(round))
-	w.mapping(reflect.ValueOf(r.model), "  ")
+	model := r.model
+	model.Measure = "spot" // prices are the same in both measures, and this one has less noise
+	w.mapping(reflect.ValueOf(model), "  ")
 	w.WriteString("products:\n")
 	for q, in := range s.instruments {
 		terms := "type: swaption, side: payer"
