@@ -10,5 +10,5 @@ model:
   correlation: -0.5
 products:
   - {name: call, type: formula, payoff: "max(S - 100, 0)", exercise: 1}
-greeks: [delta, gamma]
-simulation: {paths: 262144}
+greeks: [delta, {greek: gamma, wrt: [S, S]}]
+simulation: {paths: 65536}
