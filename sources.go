@@ -10,6 +10,6 @@ import "embed"
 //go:embed LICENSE go.mod go.sum
 //go:embed conformance/*.go sdk/*.go sdk/vec/*.go sdk/python/wentzel/*.py sdk/python/wentzel/*.pyi sdk/python/wentzel/py.typed
 //go:embed internal/document/*.go internal/formula/*.go internal/graph/*.go internal/kernel/*.go internal/kernel/*.s
-//go:embed internal/draw/*.go internal/draw/*.txt internal/remote/*.go
+//go:embed internal/black/*.go internal/draw/*.go internal/draw/*.txt internal/reference/*.go internal/remote/*.go
 //go:embed internal/settings/*.go internal/text/*.go internal/wire/*.go
 var Sources embed.FS

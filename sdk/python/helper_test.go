@@ -122,7 +122,7 @@ func TestMistakesAreExplained(t *testing.T) {
 	plugin, arena := open(t, remote.Options{})
 	for mistake, want := range map[string]string{
 		"shape":   "drift must be a list with an entry per state (2), not an array of float64 with shape (5,)",
-		"raise":   "pair.py:50)",
+		"raise":   "pair.py:52)",
 		"write":   "read-only",
 		"nothing": "the observable numeraire must be a real number",
 		"nan":     "ModelInfo.states[0].initial is nan",

@@ -33,6 +33,8 @@ class Pair(wentzel.Model):
     def __post_init__(self) -> None:
         if len(self.spots) != 2:
             raise wentzel.Invalid("spots", f"has {len(self.spots)} entries; give 2")
+        if [len(row) for row in self.loadings] != [3, 3]:
+            raise wentzel.Invalid("loadings", "must have 2 rows of 3")
 
     def describe(self) -> wentzel.ModelInfo:
         spots = np.array(self.spots) * (np.nan if self.mistake == "nan" else 1)

@@ -4,5 +4,6 @@ model: {plugin: blackscholes, spots: 100, rate: 5%, volatility: 20%}
 products:
   - {name: call, type: formula, payoff: "max(S[0] - 100, 0)", exercise: 1}
 methods:
-  - sampler: {plugin: lognormal}
+  - name: mine
+    sampler: {plugin: lognormal}
     density: {plugin: ./PLUGIN_NAME}

@@ -4,4 +4,5 @@ model: {plugin: blackscholes, spots: 36, rate: 6%, volatility: 20%}
 products:
   - {name: put, type: formula, payoff: "max(40 - S[0], 0)", exercise: {to: 1, count: 50}}
 methods:
-  - policy: {plugin: ./PLUGIN_NAME}
+  - name: mine
+    policy: {plugin: ./PLUGIN_NAME}

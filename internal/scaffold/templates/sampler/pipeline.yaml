@@ -4,4 +4,5 @@ model: {plugin: blackscholes, spots: 100, rate: 5%, volatility: 20%}
 products:
   - {name: call, type: formula, payoff: "max(S[0] - 100, 0)", exercise: 1}
 methods:
-  - sampler: {plugin: ./PLUGIN_NAME, step: 1M}
+  - name: mine
+    sampler: {plugin: ./PLUGIN_NAME, step: 1M}
