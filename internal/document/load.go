@@ -46,7 +46,7 @@ type loader struct {
 
 // Load reads a YAML or JSON file. The error is a Problems.
 func Load(path string) (*Node, error) {
-	content, err := text.ReadFile(path, MaxBytes)
+	content, err := text.ReadSource(path, MaxBytes)
 	if fault, ok := errors.AsType[*text.FileError](err); ok {
 		return nil, Problems{{Position: Position{File: path}, Message: fault.Reason()}}
 	}
@@ -57,7 +57,7 @@ func Load(path string) (*Node, error) {
 
 // Parse reads YAML or JSON. Positions carry name, and relative paths start from dir. The error is a Problems.
 func Parse(name string, data []byte, dir string) (*Node, error) {
-	content, err := text.Decode(data)
+	content, err := text.DecodeSource(data)
 	if err != nil {
 		return nil, Problems{{Position: Position{File: name}, Message: err.Error()}}
 	}
@@ -76,7 +76,7 @@ func (l *loader) parse(from source, content, path string, depth int) *Node {
 	if !l.admit(from, content) {
 		return nil
 	}
-	content = plainIndentation(content)
+	content = plainEscapes(plainIndentation(content))
 	root, second, err := decodeYAML(content)
 	switch {
 	case errors.Is(err, io.EOF), err == nil && isEmpty(root):
@@ -147,7 +147,7 @@ func (l *loader) include(name *Node, path string, depth int) *Node {
 		l.exhaust(name.Position, "more than %d files are included", MaxIncludes)
 		return nil
 	}
-	content, err := text.ReadFile(file, MaxBytes)
+	content, err := text.ReadSource(file, MaxBytes)
 	if err != nil {
 		l.problems.Add(name.Position, where, "%v", err)
 		return nil

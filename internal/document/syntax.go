@@ -1,6 +1,7 @@
 package document
 
 import (
+	"encoding/json"
 	"fmt"
 	"regexp"
 	"sort"
@@ -29,6 +30,20 @@ func plainIndentation(content string) string {
 	return plain.String()
 }
 
+// plainEscapes undoes the escapes of JSON that the YAML library refuses: \/ and the pairs that make a rare character.
+func plainEscapes(content string) string {
+	if !strings.Contains(content, `\`) || !json.Valid([]byte(content)) {
+		return content
+	}
+	return regexp.MustCompile(`(?i)\\[\\/]|\\ud[89ab]..\\ud[c-f]..`).ReplaceAllStringFunc(content, func(escape string) string {
+		var character string
+		if escape == `\\` || json.Unmarshal([]byte(`"`+escape+`"`), &character) != nil {
+			return escape
+		}
+		return character
+	})
+}
+
 // explainSyntax places the YAML library's error, which has at best a line, and adds a remedy.
 func explainSyntax(err error, content string) (line, column int, message string) {
 	message = strings.TrimPrefix(err.Error(), "yaml: ")
@@ -37,6 +52,10 @@ func explainSyntax(err error, content string) (line, column int, message string)
 		number, after, _ := strings.Cut(rest, ": ")
 		line, _ = strconv.Atoi(number)
 		message = after
+	}
+	if match := regexp.MustCompile(`(?m)^[ \t]*(//|/\*)`).FindStringSubmatchIndex(content); match != nil {
+		line, column = lineAndColumn(content, match[2])
+		return line, column, "a comment starts with #"
 	}
 	// The library names the line where the enclosing value starts, or the one before, so causes are sought from there.
 	start := 0

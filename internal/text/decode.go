@@ -24,12 +24,17 @@ const (
 )
 
 // ReadFile reads and decodes a file of at most limit bytes. Its errors name the file.
-func ReadFile(path string, limit int64) (string, error) {
+func ReadFile(path string, limit int64) (string, error) { return readWith(Decode, path, limit) }
+
+// ReadSource is ReadFile by way of DecodeSource.
+func ReadSource(path string, limit int64) (string, error) { return readWith(DecodeSource, path, limit) }
+
+func readWith(decode func([]byte) (string, error), path string, limit int64) (string, error) {
 	data, err := readAtMost(path, limit)
 	if err != nil {
 		return "", &FileError{path, err}
 	}
-	decoded, err := Decode(data)
+	decoded, err := decode(data)
 	if err != nil {
 		return "", &FileError{path, err}
 	}
@@ -95,6 +100,26 @@ func Decode(data []byte) (string, error) {
 	if at := strings.IndexFunc(decoded, isControl); at >= 0 {
 		return "", fmt.Errorf("this is not text (control character %U on line %d); save it as UTF-8 text",
 			decoded[at], 1+strings.Count(decoded[:at], "\n"))
+	}
+	return decoded, nil
+}
+
+// DecodeSource is Decode for text in which # starts a comment and all else matters. It refuses what Decode would
+// garble: Western words seldom have three accented letters in a row, while those of other code pages nearly always do.
+func DecodeSource(data []byte) (string, error) {
+	decoded, err := Decode(data)
+	if err != nil || utf8.Valid(data) || detectEncoding(data) != nil {
+		return decoded, err
+	}
+	number, noBreakSpaces := 0, []byte("\xa0\xa0")
+	for line := range bytes.Lines(data) {
+		number++
+		content, _, _ := bytes.Cut(line, []byte("#"))
+		for run := range bytes.FieldsFuncSeq(content, func(r rune) bool { return r < utf8.RuneSelf }) {
+			if len(run) >= 3 && !utf8.Valid(run) && !bytes.Contains(run, noBreakSpaces) {
+				return "", fmt.Errorf("line %d is neither UTF-8 nor Western European text; save the file as UTF-8", number)
+			}
+		}
 	}
 	return decoded, nil
 }
