@@ -1,6 +1,7 @@
 package render
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -28,11 +29,42 @@ func Setups(results []result.Result) (remarks []Remark) {
 		*own = append(*own, r)
 	}
 	for method, own := range methods.all {
-		for _, remark := range gather(*own, func(r *result.Result) []string { return []string{r.Setup} }) {
+		for _, remark := range fold(gather(*own, func(r *result.Result) []string { return []string{r.Setup} })) {
 			remarks = append(remarks, Remark{joinNames(method, remark.About), remark.Text})
 		}
 	}
 	return remarks
+}
+
+// fold makes one remark of a few that differ only in their numbers, as in "scenario a/b: 10/20 steps".
+func fold(remarks []Remark) []Remark {
+	const mostFolded = 6
+	if len(remarks) < 2 || len(remarks) > mostFolded {
+		return remarks
+	}
+	number := regexp.MustCompile(`\b\d+(\.\d+)?\b`)
+	var scenarios []string
+	var numbers [][]string
+	for _, remark := range remarks {
+		name, ok := strings.CutPrefix(remark.About, scenarioPrefix)
+		if !ok || strings.ContainsAny(name, "/,;") || !slices.Equal(number.Split(remark.Text, -1), number.Split(remarks[0].Text, -1)) {
+			return remarks
+		}
+		scenarios, numbers = append(scenarios, name), append(numbers, number.FindAllString(remark.Text, -1))
+	}
+	place := -1
+	text := number.ReplaceAllStringFunc(remarks[0].Text, func(first string) string {
+		place++
+		var each []string
+		for _, own := range numbers {
+			each = append(each, own[place])
+		}
+		if !slices.ContainsFunc(each, func(other string) bool { return other != first }) {
+			return first
+		}
+		return strings.Join(each, "/")
+	})
+	return []Remark{{scenarioPrefix + strings.Join(scenarios, "/"), text}}
 }
 
 // Warnings lists each warning of the results, and then of the totals, once.

@@ -93,6 +93,24 @@ func TestManyExerciseDatesArePooled(t *testing.T) {
 	}
 }
 
+func TestSetupsAreSaidOnce(t *testing.T) {
+	var results []result.Result
+	for _, row := range [][3]string{
+		{"a", "same", "step 0.1"}, {"a", "longer", "step 0.1 to 1 in 10 steps"}, {"a", "other", "euler to 1"},
+		{"b", "same", "step 0.1"}, {"b", "longer", "step 0.1 to 2.5 in 25 steps"}, {"b", "other", "wkb to 2"},
+	} {
+		results = append(results, result.Result{Scenario: row[0], Method: row[1], Setup: row[2]})
+	}
+	const want = `Method same: step 0.1
+Method longer, scenario a/b: step 0.1 to 1/2.5 in 10/25 steps
+Method other, scenario a: euler to 1
+Method other, scenario b: wkb to 2
+`
+	if got := SetupLines(results); got != want {
+		t.Errorf("got\n%s", got)
+	}
+}
+
 func TestNothingPrintsNaN(t *testing.T) {
 	for _, bad := range []float64{math.NaN(), math.Inf(-1)} {
 		report := resulttest.Full()

@@ -61,7 +61,9 @@ func methodName(r *result.Result) string { return Clean(r.Method) }
 
 func productName(r *result.Result) string { return Clean(r.Product) }
 
-func scenarioName(r *result.Result) string { return "scenario " + Clean(r.Scenario) }
+const scenarioPrefix = "scenario "
+
+func scenarioName(r *result.Result) string { return scenarioPrefix + Clean(r.Scenario) }
 
 // scenarioTitle leaves out the name that the host gives to a pipeline without scenarios.
 func scenarioTitle(report *result.Report) naming {
