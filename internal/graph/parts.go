@@ -33,12 +33,12 @@ func (x Node) Parts() (operator string, operands []Node) {
 func (x Node) With(operands []Node) Node {
 	operator, own := x.Parts()
 	sameLength(len(own), len(operands))
-	switch e := x.g.nodes[x.id]; {
-	case operator == "":
+	switch e := x.g.nodes[x.id]; operator {
+	case "":
 		return x
-	case operator == "+":
+	case "+":
 		return operands[0].Add(operands[1])
-	case operator == "*":
+	case "*":
 		return operands[0].Mul(operands[1])
 	default:
 		e.args = [3]int32{0, 1, 2}

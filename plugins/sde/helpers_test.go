@@ -18,6 +18,8 @@ import (
 
 func TestMain(m *testing.M) { testseed.Main(m) }
 
+const paths = 1 << 16
+
 const cev = `
 rate: r
 parameters: {r: 0.05, q: 0.1, sigma: 2, beta: 0.5}
@@ -84,7 +86,7 @@ func observe(t testing.TB, model sdk.Model, time float64, state sdk.Block, name 
 }
 
 // simulate returns working states at the end, by logeuler, on the same normals at each call.
-func simulate(t testing.TB, model sdk.Dynamics, settings string, start []float64, end float64, paths int) sdk.Block {
+func simulate(t testing.TB, model sdk.Dynamics, settings string, start []float64, end float64) sdk.Block {
 	t.Helper()
 	const block = 2048
 	sampler := plugintest.Sampler(t, logeuler.Plugin(), settings, sdk.SamplerRequest{Model: model, Dates: []float64{end}})

@@ -16,8 +16,6 @@ import (
 	"github.com/wentzel-mc/wentzel/sdk"
 )
 
-const paths = 1 << 16
-
 // noncentralChiSquare is the distribution function, as a Poisson mixture.
 func noncentralChiSquare(x, degrees, centrality float64) float64 {
 	total := 0.0
@@ -55,7 +53,7 @@ func checkCall(t *testing.T, yaml string, flatten bool, end float64, exact func(
 	price := func(spot float64) []float64 {
 		start := initial(model)
 		start[0] = spot
-		return deflated(t, model, end, simulate(t, model, "", start, end, paths), "S", call(100))
+		return deflated(t, model, end, simulate(t, model, "", start, end), "S", call(100))
 	}
 	down, centre, up := price(100-bump), price(100), price(100+bump)
 	delta, gamma := make([]float64, paths), make([]float64, paths)
@@ -89,7 +87,7 @@ states:
   - {name: S, initial: 100, diffusion: S * v^0.5}
   - {name: v, initial: 0.04, drift: 1.5 * (0.04 - v), diffusion: 0.6 * sqrt(v)}
 correlation: -0.7`, false)
-	states := simulate(t, model, "", initial(model), 1, paths)
+	states := simulate(t, model, "", initial(model), 1)
 	checkMean(t, "call", deflated(t, model, 1, states, "S", call(100)), hestonCall(100, 100, 0.04, 1.5, 0.04, 0.6, -0.7, 1))
 	checkMean(t, "S", deflated(t, model, 1, states, "S_reinvested", itself), 100)
 }
@@ -99,7 +97,7 @@ func TestCEVIsAbsorbedAtZero(t *testing.T) {
 		for _, flatten := range []bool{false, true} {
 			t.Run(fmt.Sprint(beta, " flat ", flatten), func(t *testing.T) {
 				model := build(t, "rate: 0.05\n"+oneState(1, "0.05 * x", fmt.Sprintf("0.5 * x^(%v)", beta)), flatten)
-				states := simulate(t, model, "", initial(model), 3, paths)
+				states := simulate(t, model, "", initial(model), 3)
 				checkMean(t, "call", deflated(t, model, 3, states, "x", call(1)), cevCall(1, 1, 0.05, 0, 0.5, beta, 3))
 				checkMean(t, "x", deflated(t, model, 3, states, "x", itself), 1)
 			})
@@ -109,7 +107,7 @@ func TestCEVIsAbsorbedAtZero(t *testing.T) {
 
 func TestCEVWithANegativePower(t *testing.T) {
 	model := build(t, "rate: 0.05\n"+oneState(1, "0.05 * x", "0.15 / x"), false)
-	states := simulate(t, model, "", initial(model), 1, paths)
+	states := simulate(t, model, "", initial(model), 1)
 	checkMean(t, "call", deflated(t, model, 1, states, "x", call(1)), cevCall(1, 1, 0.05, 0, 0.15, -1, 1))
 	if warnings := model.Describe().Warnings; len(warnings) != 1 {
 		t.Errorf("the warnings are %q, want one about absorption", warnings)
@@ -134,7 +132,7 @@ func TestCIR(t *testing.T) {
 		for _, flatten := range []bool{false, true} {
 			t.Run(fmt.Sprint(sigma, " flat ", flatten), func(t *testing.T) {
 				model := build(t, oneState(start, "0.04 - x", fmt.Sprint(sigma, " * sqrt(x)")), flatten)
-				states := simulate(t, model, "", initial(model), end, paths)
+				states := simulate(t, model, "", initial(model), end)
 				scale := 4 * kappa / (sigma * sigma * -math.Expm1(-kappa*end))
 				below := noncentralChiSquare(scale*theta, 4*kappa*theta/(sigma*sigma), scale*start*math.Exp(-kappa*end))
 				checkMean(t, "mean", deflated(t, model, end, states, "x", itself), theta+(start-theta)*math.Exp(-kappa*end))
@@ -149,7 +147,7 @@ func TestShortRateDiscounts(t *testing.T) {
 	model := build(t, "rate: x\n"+oneState(start, "0.5 * (0.05 - x)", "0.02"), true)
 	b := -math.Expm1(-kappa*end) / kappa
 	vasicek := math.Exp((theta-sigma*sigma/(2*kappa*kappa))*(b-end) - sigma*sigma*b*b/(4*kappa) - b*start)
-	states := simulate(t, model, "", initial(model), end, paths)
+	states := simulate(t, model, "", initial(model), end)
 	checkMean(t, "bond", deflated(t, model, end, states, "x", func(float64) float64 { return 1 }), vasicek)
 }
 
@@ -160,7 +158,7 @@ rate: "t <= 0.4 ? 0.02 : 0.1 * t"
 states: [{name: S, initial: 100, drift: "((t <= 0.4 ? 0.02 : 0.1 * t) - q) * S", diffusion: "(t <= 0.7 ? 0.1 : 0.5) * S"}]`, false)
 	integral := 0.02*0.4 + 0.05*(1-0.16)
 	checkClose(t, "bond", observe(t, model, 0, sdk.NewBlock(1, 1), "bond", 1)[0], math.Exp(-integral), 1e-13)
-	states := simulate(t, model, "step: 0.1", initial(model), 1, paths)
+	states := simulate(t, model, "step: 0.1", initial(model), 1)
 	want := black.Price(1, 100*math.Exp(-0.01), 100*math.Exp(-integral), math.Sqrt(0.7*0.01+0.3*0.25))
 	checkMean(t, "call", deflated(t, model, 1, states, "S", call(100)), want)
 	checkMean(t, "S", deflated(t, model, 1, states, "S_reinvested", itself), 100)
@@ -168,7 +166,7 @@ states: [{name: S, initial: 100, drift: "((t <= 0.4 ? 0.02 : 0.1 * t) - q) * S",
 
 func TestSABRIsAMartingale(t *testing.T) {
 	model := build(t, sabr(0.5, 0.06), false)
-	checkMean(t, "F", deflated(t, model, 2, simulate(t, model, "", initial(model), 2, paths), "F_reinvested", itself), 0.03)
+	checkMean(t, "F", deflated(t, model, 2, simulate(t, model, "", initial(model), 2), "F_reinvested", itself), 0.03)
 }
 
 // Quadrature of the expansion leaves no noise to hide behind.
