@@ -277,3 +277,18 @@ func TestBadDecisionRequests(t *testing.T) {
 		expectError(t, p.Decide(t.Context(), req), want)
 	}
 }
+
+func TestAPathDecidesAloneAsInABlock(t *testing.T) {
+	o := shortPut()
+	p, dates := o.train(t, 8192, 1), o.simulate(100, 2)
+	for path, want := range p.stops(t, dates, 0) {
+		alone := make([]sdk.TrainingDate, len(dates))
+		for i, date := range dates {
+			alone[i].Value, alone[i].Unit = date.Value[path:path+1], date.Unit[path:path+1]
+			alone[i].Regressors = date.Regressors.PathRange(path, path+1)
+		}
+		if got := p.stops(t, alone, 0)[0]; got != want {
+			t.Errorf("path %d stops on date %g alone, and on %g in a block", path, got, want)
+		}
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/wentzel-mc/wentzel/internal/graph"
+	"github.com/wentzel-mc/wentzel/sdk"
 )
 
 const ruleVersion = 1
@@ -19,6 +20,7 @@ type rule struct {
 // dateRule says when to exercise on one date. At most one of Always, Threshold and Stages is set; with none,
 // the holder goes on. Without flows, the exercise value must be positive too.
 type dateRule struct {
+	// Always exercises whenever the value is positive.
 	Always bool `json:"always,omitempty"`
 	// Threshold is the least (Value − European)/Unit at which to exercise.
 	Threshold *float64 `json:"threshold,omitempty"`
@@ -26,6 +28,46 @@ type dateRule struct {
 	Stages []stage `json:"stages,omitempty"`
 	// Regressors is the number of regressors that the stages were fitted to.
 	Regressors int `json:"regressors,omitempty"`
+}
+
+// inputs returns the columns that the rule reads: Value, Unit, and then the European or the regressors.
+func (d dateRule) inputs(date sdk.ExerciseDate) ([][]float64, error) {
+	in := [][]float64{date.Value, date.Unit}
+	switch {
+	case d.Threshold != nil:
+		return append(in, date.European), nil
+	case len(d.Stages) == 0:
+		return in, nil
+	case date.Regressors.Columns != d.Regressors:
+		return nil, fmt.Errorf("has %d regressors, but the rule was trained on %d", date.Regressors.Columns, d.Regressors)
+	}
+	return append(in, date.Regressors.Cols()...), nil
+}
+
+// compile returns the program that maps the inputs to 1 for exercise and 0 for going on. It passes NaN on.
+func (d dateRule) compile() *graph.Program {
+	g := graph.New()
+	in := g.Inputs(2)
+	value, unit := in[0], in[1]
+	var exercise graph.Node
+	switch {
+	case d.Threshold != nil:
+		in = append(in, g.Input())
+		exercise = g.Const(*d.Threshold).LessEq(value.Sub(in[2]).Div(unit))
+	case len(d.Stages) > 0:
+		in = append(in, g.Inputs(d.Regressors)...)
+		state := append([]graph.Node{value.Div(unit)}, in[2:]...)
+		premium := d.Stages[0].premium(g, state)
+		for _, s := range d.Stages[1:] {
+			premium = premium.Abs().LessEq(g.Const(s.Band)).Select(s.premium(g, state), premium)
+		}
+		exercise = premium.Less(g.Const(0))
+	case d.Always:
+		exercise = g.Const(0).Less(value)
+	default:
+		exercise = g.Const(0)
+	}
+	return g.Compile(in, []graph.Node{exercise})
 }
 
 // stage is one estimate of the premium.
