@@ -112,7 +112,7 @@ func (s Sheet) varianceBound() Group {
 			if r.VarianceBound == nil {
 				return Cell{}
 			}
-			return Cell{Value: Significant(figure(r.VarianceBound), 3)}
+			return Cell{Value: significant(figure(r.VarianceBound), 3)}
 		})
 	}
 	for i := range len(result.VarianceBound{}.Constants) {

@@ -25,16 +25,16 @@ func EstimateCell(estimate result.Estimate, scale float64) Cell {
 	case !finite(value):
 		return Cell{Value: unavailable}
 	case !finite(stderr):
-		return Cell{Significant(value, 4), unavailable}
+		return Cell{significant(value, 4), unavailable}
 	case stderr == 0:
-		return Cell{Significant(value, mostDigits), "0"}
+		return Cell{significant(value, mostDigits), "0"}
 	}
 	places := 1 - exponent(stderr, 2)
 	if value != 0 && exponent(value, mostDigits)+1+max(places, 0) > mostDigits && places > 0 {
-		return Cell{Significant(value, max(mostDigits, exponent(value, mostDigits)+1)), Significant(stderr, 2)}
+		return Cell{significant(value, max(mostDigits, exponent(value, mostDigits)+1)), significant(stderr, 2)}
 	}
 	if size := max(math.Abs(value), stderr); places > mostPlaces && size < 1e-4 || size >= largest {
-		return Cell{Significant(value, exponent(size, mostDigits)+1+places), Significant(stderr, 2)}
+		return Cell{significant(value, exponent(size, mostDigits)+1+places), significant(stderr, 2)}
 	}
 	return Cell{Fixed(value, max(places, 0)), Fixed(stderr, max(places, 0))}
 }
@@ -48,8 +48,8 @@ func exponent(x float64, digits int) int {
 	return n
 }
 
-// Significant writes up to so many significant digits, and all those before the decimal point.
-func Significant(x float64, digits int) string {
+// significant writes up to so many significant digits, and all those before the decimal point.
+func significant(x float64, digits int) string {
 	switch size := math.Abs(x); {
 	case !finite(x):
 		return unavailable
@@ -90,4 +90,4 @@ func wholeDigits(number string) int {
 func Count(n int) string { return Fixed(float64(n), 0) }
 
 // Years writes a time to better than a day, as in 2.5y or 0.333y.
-func Years(time float64) string { return Significant(math.Round(1000*time)/1000, 6) + "y" }
+func Years(time float64) string { return significant(math.Round(1000*time)/1000, 6) + "y" }

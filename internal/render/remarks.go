@@ -89,10 +89,14 @@ func gather(results []result.Result, texts func(*result.Result) []string) (remar
 			*about = append(*about, &results[i])
 		}
 	}
+	namings, counts := []naming{productName, scenarioName, methodName}, []int{}
+	for _, name := range namings {
+		counts = append(counts, len(distinct(all, name)))
+	}
 	for text, about := range found.all {
 		var parts []string
-		for _, name := range []naming{productName, scenarioName, methodName} {
-			if some := distinct(*about, name); len(some) < len(distinct(all, name)) {
+		for i, name := range namings {
+			if some := distinct(*about, name); len(some) < counts[i] {
 				parts = append(parts, listNames(some))
 			}
 		}

@@ -111,6 +111,18 @@ Method other, scenario b: wkb to 2
 	}
 }
 
+func BenchmarkTextOfALargeBook(b *testing.B) {
+	report := &result.Report{}
+	for i := range 1000 {
+		r := resulttest.Full().Results[0]
+		r.Product, r.Warnings = fmt.Sprint("trade ", i), []string{fmt.Sprint("warning ", i)}
+		report.Results = append(report.Results, r)
+	}
+	for b.Loop() {
+		Text(report)
+	}
+}
+
 func TestNothingPrintsNaN(t *testing.T) {
 	for _, bad := range []float64{math.NaN(), math.Inf(-1)} {
 		report := resulttest.Full()

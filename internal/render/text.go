@@ -1,6 +1,7 @@
 package render
 
 import (
+	"iter"
 	"slices"
 	"strings"
 
@@ -21,10 +22,8 @@ func Text(report *result.Report) []byte {
 		paragraphs = append(paragraphs, PartialNotice+"\n")
 	}
 	for _, sheet := range compact(report) {
-		for _, table := range sheet.Tables() {
-			for _, part := range table.split() {
-				paragraphs = append(paragraphs, part.text())
-			}
+		for _, table := range sheet.narrowTables() {
+			paragraphs = append(paragraphs, table.text())
 		}
 	}
 	if len(report.Results) > 0 {
@@ -57,35 +56,43 @@ func WarningLines(report *result.Report) string {
 // hang wraps prose with all its lines but the first indented.
 func hang(prose string) string { return strings.TrimPrefix(wrap(indent, prose), indent) }
 
-// split breaks a table that is too wide into several with fewer columns.
-func (t Table) split() (parts []Table) {
-	for from := 0; from < len(t.Columns); {
-		to := from + 1
-		for to < len(t.Columns) && t.slice(from, to+1).layout().width() <= pageWidth {
-			to++
+// fitting divides n columns into runs that each make a table of the page's width at most.
+func fitting(n int, table func(from, to int) Table) iter.Seq2[int, int] {
+	return func(yield func(from, to int) bool) {
+		for from, to := 0, 1; from < n; from, to = to, to+1 {
+			for to < n && table(from, to+1).layout().width() <= pageWidth {
+				to++
+			}
+			if !yield(from, to) {
+				return
+			}
 		}
-		part := t.slice(from, to)
-		if from > 0 {
-			part.Title = joinNames(t.Title, "continued")
-		}
-		parts, from = append(parts, part), to
 	}
-	return parts
+}
+
+// narrowTables is Tables, for as many columns at a time as fit the page.
+func (s Sheet) narrowTables() (tables []Table) {
+	part := func(from, to int) []Table { return Sheet{s.Title, s.Columns[from:to], s.Results[from:to]}.Tables() }
+	for from, to := range fitting(len(s.Columns), func(from, to int) Table { return part(from, to)[0] }) {
+		for _, table := range part(from, to) {
+			for from, to := range fitting(len(table.Columns), table.slice) {
+				tables = append(tables, table.slice(from, to))
+			}
+		}
+	}
+	return tables
 }
 
 func (t Table) slice(from, to int) Table {
 	part := Table{Title: t.Title, Columns: t.Columns[from:to]}
 	for _, group := range t.Groups {
-		kept := Group{Heading: group.Heading}
-		if from == 0 {
-			kept.Notes = group.Notes
-		}
+		kept := Group{Heading: group.Heading, Notes: group.Notes}
 		for _, row := range group.Rows {
 			if row := (Row{row.Label, row.Cells[from:to]}); !row.empty() {
 				kept.Rows = append(kept.Rows, row)
 			}
 		}
-		if len(kept.Rows)+len(kept.Notes) > 0 {
+		if len(kept.Rows) > 0 {
 			part.Groups = append(part.Groups, kept)
 		}
 	}

@@ -18,7 +18,8 @@ import (
 const (
 	chartWidth  = 290
 	chartHeight = 200
-	mostLabels  = 20
+	mostRows    = 40 // that are labelled, in a chart that grows with them
+	mostCells   = 20 // that are labelled along a side of a heat map
 	longestName = 24
 )
 
@@ -109,7 +110,7 @@ func xy(x, y float64) plotter.XY {
 }
 
 // name puts names at 0, 1, 2… along an axis, or at 0, −1, −2… to read downwards.
-func name(axis *plot.Axis, names []string, direction float64) {
+func name(axis *plot.Axis, names []string, direction float64, mostLabels int) {
 	var ticks plot.ConstantTicks
 	for i := 0; i < len(names); i += (len(names) + mostLabels - 1) / mostLabels {
 		label := []rune(names[i])
@@ -151,7 +152,7 @@ func roundTicks(low, high float64) (ticks []plot.Tick) {
 	for i := range 6 {
 		value := (math.Ceil(low/step) + float64(i)) * step
 		label := strconv.FormatFloat(value, 'f', max(-power, 0), 64)
-		if size := max(-low, high); size < 1e-4 || size >= 1e7 {
+		if size := max(-low, high); size < 1e-4 || size >= 1e6 {
 			label = strconv.FormatFloat(value, 'g', max(int(math.Floor(math.Log10(size)))-power+1, 1), 64)
 		}
 		if value <= high {

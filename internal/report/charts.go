@@ -35,11 +35,12 @@ func (c canvas) interval(column int, shape draw.GlyphDrawer, e result.Estimate, 
 	c.marks(seriesColour(column), shape, xy(scale*e.Value, y))
 }
 
-// rows finishes a chart that has a row for each name.
+// rows finishes a chart that has a row for each name, and returns its height. Many rows get less room each.
 func (c canvas) rows(names []string, room int) vg.Length {
-	name(&c.Y, names, -1)
+	name(&c.Y, names, -1, mostRows)
 	widen(&c.X)
-	return vg.Length(min(max(45+room*len(names), 140), 300))
+	const axis, line, usual, least = 45, 11, 255, 140
+	return vg.Length(max(axis+min(room*len(names), usual), axis+line*min(len(names), mostRows), least))
 }
 
 func priceChart(sheet render.Sheet) chart {
@@ -145,7 +146,7 @@ func weightCharts(sheet render.Sheet) (list []chart) {
 		}
 		c.Y.Max *= 1.06
 		list = append(list, chart{"weights", "Importance weights: " + sheet.Columns[i],
-			"The closer they lie to one, the less the reweighting costs.", c.svg(chartHeight)})
+			"Weights near one add little variance.", c.svg(chartHeight)})
 	}
 	return list
 }

@@ -3,6 +3,7 @@ package report
 import (
 	"image/color"
 	"math"
+	"strconv"
 
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg/draw"
@@ -77,10 +78,10 @@ func heatMap(c canvas, matrix [][]*result.Estimate, rows, columns []string) char
 			}
 		}
 	}
-	name(&c.X, columns, 1)
-	name(&c.Y, rows, -1)
+	name(&c.X, columns, 1, mostCells)
+	name(&c.Y, rows, -1, mostCells)
 	c.X.Tick.Label.Rotation, c.X.Tick.Label.XAlign, c.X.Tick.Label.YAlign = math.Pi/2, text.XRight, text.YCenter
-	deepest := render.Significant(peak, 3)
+	deepest := strconv.FormatFloat(peak, 'g', 3, 64)
 	caption := "From blue at −" + deepest + " to red at " + deepest + "."
 	return chart{Kind: "heatmap", Caption: caption, SVG: c.svg(chartWidth - 10)}
 }
