@@ -14,7 +14,10 @@ type adjointSampler struct{ *sampler }
 // SampleAdjoint sweeps back leg by leg. The states on the dates are checkpoints, from which the steps of
 // one leg are taken again to fill its tape.
 func (s adjointSampler) SampleAdjoint(ctx context.Context, req *sdk.SampleAdjointRequest) error {
-	sweep := sweep{sampler: s.sampler, walker: s.newWalker(), seed: make([][]float64, s.states), tangents: req.TangentGradient.Columns}
+	sweep := sweep{
+		sampler: s.sampler, walker: s.newWalker(),
+		seed: make([][]float64, s.states), tangents: req.TangentGradient.Columns,
+	}
 	width := 4*s.states + sweep.tangents + sweep.longestTape()
 	tile := min(tilePaths, pathsWithin(width))
 	memory := borrow(width, tile)

@@ -24,7 +24,8 @@ func (m *move) compileTangentAdjoint(tangents []sdk.Period) *adjoint {
 	}
 	parameters := slices.Concat(scale, gain, offset)
 	gradient := r.Gradient(unit.finishSeparable(y, shock, t.f, pull), seed, slices.Concat(y, parameters))
-	gradient = r.Substitute(gradient, slices.Concat(parameters, t.lines), slices.Concat(Constants(r.Graph, flatten(m.Period, n)), t.values))
+	values := append(Constants(r.Graph, flatten(m.Period, n)), t.values...)
+	gradient = r.Substitute(gradient, append(parameters, t.lines...), values)
 
 	shares := make([]graph.Node, len(tangents))
 	for k, tangent := range tangents {

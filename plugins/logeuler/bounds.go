@@ -27,7 +27,8 @@ func (s *stepChooser) stepForBounds(ctx context.Context, c *scheme.Coefficients,
 			if bound == nil {
 				continue
 			}
-			needed := math.Pow((s.initial[i]-*bound)/volatility[i], 2) / stepsToBound
+			distance := (s.initial[i] - *bound) / volatility[i]
+			needed := distance * distance / stepsToBound
 			if needed >= step || volatility[i] == 0 {
 				continue
 			}

@@ -96,7 +96,8 @@ func TestAutomaticStepAgainstClosedForms(t *testing.T) {
 		return e
 	}
 	decay := math.Exp(-0.5 * 2)
-	cirSquare := math.Pow(0.04-0.01*decay, 2) + 0.02*(0.03*decay*(1-decay)+0.02*(1-decay)*(1-decay))
+	cirMean := 0.04 - 0.01*decay
+	cirSquare := cirMean*cirMean + 0.02*(0.03*decay*(1-decay)+0.02*(1-decay)*(1-decay))
 	for name, c := range map[string]struct {
 		european
 		want float64

@@ -63,8 +63,8 @@ func layoutOf(model sdk.Dynamics, sampler sdk.Sampler) draw.Layout {
 	return draw.Layout{Segments: []draw.Segment{segment}}
 }
 
-func (e european) sampler(t testing.TB, settings string, grid ...float64) sdk.Sampler {
-	return plugintest.Sampler(t, Plugin(), settings, sdk.SamplerRequest{Model: e.model, Dates: []float64{e.expiry}, Grid: grid})
+func (e european) sampler(t testing.TB, settings string) sdk.Sampler {
+	return plugintest.Sampler(t, Plugin(), settings, sdk.SamplerRequest{Model: e.model, Dates: []float64{e.expiry}})
 }
 
 // addValues adds weight times each path's discounted payoff to the sum of its scrambling.
