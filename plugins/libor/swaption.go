@@ -31,10 +31,7 @@ func (c *curve) swaption(leg lmm.Leg, strike, sign float64) (graph.Node, error) 
 	if trace(covariance) == 0 || strike+c.Shift <= 0 {
 		return s.value(strike).Scale(sign).Max(c.g.Const(0)), nil
 	}
-	variance, err := c.swapVariance(leg, s, covariance)
-	if err != nil {
-		return graph.Node{}, err
-	}
+	variance := c.swapVariance(leg, s, covariance)
 	floor := c.g.Const(tiny)
 	shifted := s.rate().Shift(c.Shift).Max(floor)
 	stdDev := variance.Max(floor).Sqrt().Div(shifted.Mul(s.annuities[0]))
@@ -42,22 +39,22 @@ func (c *curve) swaption(leg lmm.Leg, strike, sign float64) (graph.Node, error) 
 }
 
 // swapVariance is (u + S·w)ᵀ·covariance·(u + S·w).
-func (c *curve) swapVariance(leg lmm.Leg, s swap, covariance [][]float64) (graph.Node, error) {
+func (c *curve) swapVariance(leg lmm.Leg, s swap, covariance [][]float64) graph.Node {
 	for _, f := range c.families {
 		if ratio, ok := f.covers(leg, covariance); ok {
-			return f.variance(leg.Start(), s.rate()).Scale(ratio), nil
+			return f.variance(leg.Start(), s.rate()).Scale(ratio)
 		}
 	}
 	u, w := c.slopes(leg.Start(), s)
 	if c.steady(leg) {
 		f := newFamily(c.g, leg, covariance, u, w)
 		c.families = append(c.families, f)
-		return f.variance(leg.Start(), s.rate()), nil
+		return f.variance(leg.Start(), s.rate())
 	}
 	for i := range u {
 		u[i] = u[i].Add(s.rate().Mul(w[i]))
 	}
-	return c.g.Dot(u, c.g.Linear(upperHalf(covariance), nil, u)).Scale(2), nil
+	return c.g.Dot(u, c.g.Linear(upperHalf(covariance), nil, u)).Scale(2)
 }
 
 func (c *curve) slopes(start int, s swap) (u, w []graph.Node) {
