@@ -58,7 +58,7 @@ type callbackKey struct{}
 // callbackLine is the way to the model for as long as one call is being served.
 type callbackLine struct {
 	mutex   sync.Mutex
-	stream  wire.Plugin_CallsServer
+	stream  wire.Stream
 	scratch wire.Window
 	// waited is the time spent on calls for the model.
 	waited time.Duration

@@ -6,13 +6,17 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net"
 	"os"
+	"path/filepath"
 	"reflect"
 	"runtime"
 	"runtime/debug"
 	"strings"
 	"sync"
 	"time"
+
+	goplugin "github.com/hashicorp/go-plugin"
 
 	"github.com/wentzel-mc/wentzel/internal/settings"
 	"github.com/wentzel-mc/wentzel/internal/wire"
@@ -36,6 +40,7 @@ type service struct {
 
 	connect sync.Once
 	memory  wire.Window
+	direct  string
 
 	mutex     sync.Mutex
 	instances map[uint64]any
@@ -73,10 +78,13 @@ func (s *service) Describe(_ context.Context, req *wire.DescribeRequest) (*wire.
 			// After a failure, blocks travel in messages.
 			s.memory.Numbers, _ = wire.MapMemory(uintptr(req.MemoryDescriptor), int64(req.MemorySize))
 		}
+		if s.memory.Numbers != nil {
+			s.direct = s.listenDirect()
+		}
 	})
 	return &wire.Manifest{
 		Name: s.plugin.Name, Doc: s.plugin.Doc, Version: s.plugin.Version,
-		Roles: s.schemas, SharedMemory: s.memory.Numbers != nil,
+		Roles: s.schemas, SharedMemory: s.memory.Numbers != nil, DirectSocket: s.direct,
 	}, nil
 }
 
@@ -90,8 +98,48 @@ func (s *service) Cancel(_ context.Context, req *wire.CancelRequest) (*wire.Canc
 	return &wire.CancelReply{}, nil
 }
 
-// Calls answers the calls of one stream, one after the other.
+// Calls serves a stream of gRPC's.
 func (s *service) Calls(stream wire.Plugin_CallsServer) error {
+	return s.serve(stream.Context(), stream)
+}
+
+// listenDirect returns the socket on which it serves direct lines until the program ends, or nothing if it
+// cannot. The host then uses gRPC's streams.
+func (s *service) listenDirect() string {
+	folder := os.Getenv(goplugin.EnvUnixSocketDir)
+	if folder == "" {
+		return ""
+	}
+	listener, err := net.Listen(wire.DirectNetwork, filepath.Join(folder, "direct"))
+	if err != nil {
+		return ""
+	}
+	go func() {
+		defer listener.Close()
+		for {
+			connection, err := listener.Accept()
+			if err != nil {
+				return
+			}
+			go s.serveDirect(connection)
+		}
+	}()
+	return listener.Addr().String()
+}
+
+func (s *service) serveDirect(connection net.Conn) {
+	stream, err := wire.NewDirect(connection, 1) // The spare processor serves Cancel and Shutdown.
+	if err == nil {
+		defer stream.Close()
+		err = s.serve(context.Background(), stream)
+	}
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "[DEBUG] a line to the host failed:", err)
+	}
+}
+
+// serve answers the calls of one stream, one after the other.
+func (s *service) serve(ctx context.Context, stream wire.Stream) error {
 	for {
 		envelope, err := stream.Recv()
 		if errors.Is(err, io.EOF) {
@@ -103,17 +151,17 @@ func (s *service) Calls(stream wire.Plugin_CallsServer) error {
 		if envelope.GetCall() == nil {
 			return errors.New("a call was expected")
 		}
-		if err := stream.Send(s.answer(stream, envelope.GetCall()).Envelope()); err != nil {
+		if err := stream.Send(s.answer(ctx, stream, envelope.GetCall()).Envelope()); err != nil {
 			return err
 		}
 	}
 }
 
-func (s *service) answer(stream wire.Plugin_CallsServer, call *wire.Call) *wire.Reply {
+func (s *service) answer(ctx context.Context, stream wire.Stream, call *wire.Call) *wire.Reply {
 	current := &incoming{Call: call, blocks: wire.Unpacker{Window: s.memory}, reply: &wire.Reply{}}
 	scratch := wire.Window{Numbers: current.blocks.Out(call.Scratch).Data, Offset: call.Scratch.GetOffset()}
 	line := &callbackLine{stream: stream, scratch: scratch}
-	ctx, cancel := context.WithCancel(context.WithValue(stream.Context(), callbackKey{}, line))
+	ctx, cancel := context.WithCancel(context.WithValue(ctx, callbackKey{}, line))
 	defer cancel()
 
 	s.mutex.Lock()

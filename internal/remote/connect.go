@@ -56,7 +56,7 @@ func (p *process) connect(restart bool) error {
 	case err != nil:
 		return &lostConnection{err}
 	case sent.SharedMemory && request.MemorySize > 0:
-		p.window = p.pool.memory.whole
+		p.window, p.direct = p.pool.memory.whole, sent.DirectSocket
 	}
 	p.manifest, err = readManifest(sent)
 	return err

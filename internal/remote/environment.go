@@ -23,9 +23,10 @@ var inherited = []string{
 
 // environment returns the variables of a plugin. Of two with one name, the later counts.
 func (p *Pool) environment(found Found) []string {
-	workers := strconv.Itoa(p.options.Workers)
 	variables := []string{
-		wire.WorkersVariable + "=" + workers, "GOMAXPROCS=" + workers,
+		wire.WorkersVariable + "=" + strconv.Itoa(p.options.Workers),
+		// One more than the calls keep busy leaves a plugin able to hear Cancel and Shutdown.
+		"GOMAXPROCS=" + strconv.Itoa(p.options.Workers+1),
 		// Calls already run side by side, so threads within one would only compete.
 		"OMP_NUM_THREADS=1", "PYTHONUNBUFFERED=1",
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net"
 	"slices"
 	"sync/atomic"
 	"time"
@@ -63,7 +64,7 @@ func (p *process) exchange(ctx context.Context, call *wire.Call, model *relay) (
 
 func (p *process) converse(ctx context.Context, l *line, call *wire.Call, model *relay) (_ *wire.Reply, err error) {
 	if l.stream == nil {
-		if l.stream, err = p.service.Calls(p.ctx); err != nil {
+		if l.stream, err = p.openStream(); err != nil {
 			return nil, err
 		}
 	}
@@ -87,6 +88,22 @@ func (p *process) converse(ctx context.Context, l *line, call *wire.Call, model 
 		message = model.answer(ctx, message.GetCall(), l.scratch).Envelope()
 		l.relaying.Store(false)
 	}
+}
+
+// openStream returns a stream that ends when the process is of no more use.
+func (p *process) openStream() (wire.Stream, error) {
+	if p.direct == "" {
+		return p.service.Calls(p.ctx)
+	}
+	connection, err := new(net.Dialer).DialContext(p.ctx, wire.DirectNetwork, p.direct)
+	if err != nil {
+		return nil, err
+	}
+	stream, err := wire.NewDirect(connection, 0)
+	if err == nil {
+		context.AfterFunc(p.ctx, func() { stream.Close() })
+	}
+	return stream, err
 }
 
 func roundTrip(stream wire.Stream, message *wire.Envelope) (*wire.Envelope, error) {

@@ -36,6 +36,7 @@ type process struct {
 	service    wire.PluginClient
 	manifest   *Manifest
 	window     wire.Window
+	direct     string
 	disconnect func()
 
 	// gone is closed once the process can write to no block. Only then may death be read.

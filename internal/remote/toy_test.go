@@ -59,6 +59,8 @@ func (s toySettings) misbehave(ctx context.Context, method string, out []float64
 	case "wait":
 		fmt.Println("waiting")
 		<-ctx.Done()
+	case "work":
+		out[0] = work()
 	case "panic":
 		panic("out of its depth")
 	case "error":
@@ -67,6 +69,15 @@ func (s toySettings) misbehave(ctx context.Context, method string, out []float64
 		out[2] = map[string]float64{"nan": math.NaN(), "inf": math.Inf(1), "-inf": math.Inf(-1), "half": 0.5, "nine": 9}[s.Fault]
 	}
 	return nil
+}
+
+// work takes about as long as a typical call.
+func work() (x float64) {
+	for range 100_000 {
+		x = math.FMA(x, 0.5, 1)
+		x = math.FMA(x, 0.5, 1)
+	}
+	return x
 }
 
 func firstTime(marker string) bool {

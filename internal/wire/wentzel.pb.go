@@ -136,7 +136,10 @@ type Manifest struct {
 	// For each of "model", "sampler", "density" and "policy" that is offered, its settings' schema as JSON.
 	Roles map[string][]byte `protobuf:"bytes,4,rep,name=roles,proto3" json:"roles,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
 	// The plugin has mapped the memory, and takes SHARED blocks.
-	SharedMemory  bool `protobuf:"varint,5,opt,name=shared_memory,json=sharedMemory,proto3" json:"shared_memory,omitempty"`
+	SharedMemory bool `protobuf:"varint,5,opt,name=shared_memory,json=sharedMemory,proto3" json:"shared_memory,omitempty"`
+	// Optional, with shared memory: a SOCK_SEQPACKET socket on which each connection stands in for a stream
+	// of Calls, at less cost.
+	DirectSocket  string `protobuf:"bytes,6,opt,name=direct_socket,json=directSocket,proto3" json:"direct_socket,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -204,6 +207,13 @@ func (x *Manifest) GetSharedMemory() bool {
 		return x.SharedMemory
 	}
 	return false
+}
+
+func (x *Manifest) GetDirectSocket() string {
+	if x != nil {
+		return x.DirectSocket
+	}
+	return ""
 }
 
 type CancelRequest struct {
@@ -1969,13 +1979,14 @@ const file_wentzel_proto_rawDesc = "" +
 	"\x0fDescribeRequest\x12+\n" +
 	"\x11memory_descriptor\x18\x01 \x01(\rR\x10memoryDescriptor\x12\x1f\n" +
 	"\vmemory_size\x18\x02 \x01(\x04R\n" +
-	"memorySize\"\xe0\x01\n" +
+	"memorySize\"\x85\x02\n" +
 	"\bManifest\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x10\n" +
 	"\x03doc\x18\x02 \x01(\tR\x03doc\x12\x18\n" +
 	"\aversion\x18\x03 \x01(\tR\aversion\x125\n" +
 	"\x05roles\x18\x04 \x03(\v2\x1f.wentzel.v1.Manifest.RolesEntryR\x05roles\x12#\n" +
-	"\rshared_memory\x18\x05 \x01(\bR\fsharedMemory\x1a8\n" +
+	"\rshared_memory\x18\x05 \x01(\bR\fsharedMemory\x12#\n" +
+	"\rdirect_socket\x18\x06 \x01(\tR\fdirectSocket\x1a8\n" +
 	"\n" +
 	"RolesEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +

@@ -37,7 +37,7 @@ type PluginClient interface {
 	// Calls carries one call at a time: the host sends a Call, and the plugin sends a Reply. In between, a
 	// sampler or a density may send Calls for the model, each of which the host answers with a Reply.
 	Calls(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[Envelope, Envelope], error)
-	// Cancel asks for an early Reply to a call. It is optional, and used only with shared memory.
+	// Cancel asks for an early Reply to a call. Without one, the host kills the plugin.
 	Cancel(ctx context.Context, in *CancelRequest, opts ...grpc.CallOption) (*CancelReply, error)
 }
 
@@ -93,7 +93,7 @@ type PluginServer interface {
 	// Calls carries one call at a time: the host sends a Call, and the plugin sends a Reply. In between, a
 	// sampler or a density may send Calls for the model, each of which the host answers with a Reply.
 	Calls(grpc.BidiStreamingServer[Envelope, Envelope]) error
-	// Cancel asks for an early Reply to a call. It is optional, and used only with shared memory.
+	// Cancel asks for an early Reply to a call. Without one, the host kills the plugin.
 	Cancel(context.Context, *CancelRequest) (*CancelReply, error)
 	mustEmbedUnimplementedPluginServer()
 }

@@ -6,6 +6,7 @@ package wire
 
 import (
 	"context"
+	"io"
 	"math"
 	"os"
 	"path/filepath"
@@ -75,6 +76,15 @@ type Stream interface {
 	Send(*Envelope) error
 	Recv() (*Envelope, error)
 }
+
+// StreamCloser is a [Stream] with a connection of its own.
+type StreamCloser interface {
+	Stream
+	io.Closer
+}
+
+// DirectNetwork is the kind of socket that Manifest.DirectSocket names.
+const DirectNetwork = "unixpacket"
 
 // PluginSet describes the service to go-plugin. The host passes nil.
 func PluginSet(service PluginServer) plugin.PluginSet {
