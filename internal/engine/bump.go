@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/wentzel-mc/wentzel/internal/graph"
 	"github.com/wentzel-mc/wentzel/internal/kernel"
 	"github.com/wentzel-mc/wentzel/sdk"
 )
@@ -34,8 +35,13 @@ func (j *Job) rebump(ctx context.Context, p *position, d derivative) (greekForm,
 	if simulation := j.Scenario.Simulation; simulation.TargetStderr != nil || simulation.TimeBudget != nil {
 		paths = min(paths, 4*defaultPaths)
 	}
-	// With a bias like h⁴ and a variance like 1/(N·h), the error is least for h like N^(−1/9).
-	plan := difference{wrt: d.wrt, steps: scaledSteps(d.wrt, min(math.Pow(paths, -1.0/9), 0.4)), extrapolate: true, simulate: true}
+	// With a bias like h⁴ and a variance like 1/(N·h), the error is least for h like N^(−1/9). Values that jump
+	// have more noise, and so get wider steps.
+	width := 0.4
+	if p.Smoothness == graph.Jumping || p.Callable() {
+		width = 0.8
+	}
+	plan := difference{wrt: d.wrt, steps: scaledSteps(d.wrt, width*min(math.Pow(paths, -1.0/9), 0.5)), extrapolate: true, simulate: true}
 	if d.Bump != nil {
 		plan.steps, plan.extrapolate = slices.Repeat([]float64{*d.Bump}, len(d.wrt)), false
 		if least := fewestCrossings * d.wrt[0].scale / paths; *d.Bump < least && pathwiseFault(p, d.second()) != "" {

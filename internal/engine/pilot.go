@@ -112,7 +112,7 @@ func (r *runner) fitHedges(sample *pilotSample) {
 		if h.group != nil {
 			fit := fits[h.group.index]
 			if fit.worst >= 0 {
-				p.warnings = append(p.warnings, fmt.Sprintf("the paths misprice %s by %.2g%%, so other prices may be off too; take shorter steps, or "+
+				p.warnings = append(p.warnings, fmt.Sprintf("the paths misprice %s by %.3g%%, so other prices may be off too; take shorter steps, or "+
 					"check the model for extreme settings", product.Describe(h.group.observables[fit.worst]), 100*fit.worstError))
 			}
 			if h.beta = fit.solve(residual); h.beta != nil {
