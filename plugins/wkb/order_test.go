@@ -67,7 +67,7 @@ func seasonal() (sdk.Dynamics, exactLaw) {
 	primitive := func(t float64) float64 { return math.Sin(1+3*t)/9 - (1+t)*math.Cos(1+3*t)/3 }
 	return model.dynamics(), func(t float64, x, y []float64) float64 {
 		return distuv.Normal{
-			Mu: (x[0] + primitive(t) - primitive(0)) / (1 + t), Sigma: math.Sqrt((math.Pow(1+t, 3)-1)/3) / (1 + t),
+			Mu: (x[0] + primitive(t) - primitive(0)) / (1 + t), Sigma: math.Sqrt(((1+t)*(1+t)*(1+t)-1)/3) / (1 + t),
 		}.LogProb(y[0])
 	}
 }
