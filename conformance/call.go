@@ -34,10 +34,19 @@ func (c call) finiteAt(ctx context.Context, in rows) (rows, error) {
 	out, err := c.at(ctx, in)
 	for p, row := range out {
 		if k := slices.IndexFunc(row, notFinite); k >= 0 {
-			return nil, fmt.Errorf("%s gives %v for %s, from the inputs %s", c.name, row[k], c.outputs[k], brief(in[p]))
+			return nil, c.notFiniteError(in, out, p, k)
 		}
 	}
 	return out, err
+}
+
+func (c call) notFiniteError(in, out rows, p, k int) error {
+	hint := ""
+	// The ends of each output column are set to NaN before a call.
+	if math.IsNaN(out[p][k]) && p == 0 {
+		hint = " (an output that is added to, or left unwritten, shows as NaN too)"
+	}
+	return fmt.Errorf("%s gives %v for %s, from the inputs %s%s", c.name, out[p][k], c.outputs[k], brief(in[p]), hint)
 }
 
 func notFinite(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }

@@ -66,7 +66,7 @@ type checker struct {
 func (c *checker) run(ctx context.Context, name string) error {
 	whole := scope{checker: c, role: "plugin"}
 	err := c.start(ctx, name)
-	if _, missing := errors.AsType[*remote.NotFound](err); missing {
+	if _, pluginsFault := errors.AsType[*remote.CallError](err); err != nil && !pluginsFault {
 		return err
 	}
 	if whole.record("handshake", err) == Failed {
@@ -75,6 +75,9 @@ func (c *checker) run(ctx context.Context, name string) error {
 	c.report.Plugin = c.plugin.Manifest().Name
 	values, err := readSettings(c.plugin.Manifest(), c.options)
 	if err != nil {
+		return err
+	}
+	if err := c.tryModelSettings(ctx, values["model"]); err != nil {
 		return err
 	}
 	models, err := c.models(ctx, values)

@@ -29,6 +29,7 @@ func newDensityCase(p *pairing) pairedCase { return densityCase{p, map[densityKe
 func (c densityCase) checkMathematics(ctx context.Context) {
 	c.scope.check(ctx, "bounds", c.bounds)
 	c.scope.check(ctx, "mass", c.mass)
+	c.scope.check(ctx, "mean", c.mean)
 	c.scope.check(ctx, "accuracy", c.accuracy)
 	c.scope.check(ctx, "refinement", c.refinement)
 	c.scope.check(ctx, "backward-equation", c.backwardEquation)

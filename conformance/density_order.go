@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/integrate/quad"
 
 	"github.com/wentzel-mc/wentzel/sdk"
 )
@@ -20,8 +19,10 @@ type ladder struct {
 	what, hint string
 	// first is the longest step, and floor the size below which the measurement says nothing.
 	first, floor float64
-	refine       bool
-	measure      func(t float64) (float64, error)
+	// rate, if set, is the power of t with which the error has to fall, whatever the density declares.
+	rate    float64
+	refine  bool
+	measure func(t float64) (float64, error)
 }
 
 // descend quarters the step until the error is below the floor, and judges the last rates at which it fell.
@@ -34,6 +35,7 @@ func (c densityCase) descend(ctx context.Context, l ladder) error {
 		return err
 	}
 	info := density.DescribeDensity()
+	exact := info.Exact && l.rate == 0
 	var sizes []float64
 	for t := l.first; len(sizes) < rungs; t /= 4 {
 		size, err := l.measure(t)
@@ -41,19 +43,22 @@ func (c densityCase) descend(ctx context.Context, l ladder) error {
 			return err
 		}
 		sizes = append(sizes, size)
-		if info.Exact && len(sizes) == exactRungs || !info.Exact && size <= l.floor {
+		if exact && len(sizes) == exactRungs || !exact && size <= l.floor {
 			break
 		}
 	}
-	if info.Exact {
+	if exact {
 		if !(slices.Max(sizes) <= l.floor) {
 			return fmt.Errorf("it declares itself Exact, but %s. %s", l.describe(sizes), l.hint)
 		}
 		return nil
 	}
-	rate, promised := lastRate(sizes, l.floor), c.promisedRate(info)
-	if !(rate >= promised-slack) {
-		return fmt.Errorf("%s. That falls like t^%.1f, but Order %d promises t^%g. %s", l.describe(sizes), rate, info.Order, promised, l.hint)
+	wanted, source := l.rate, "any density needs"
+	if wanted == 0 {
+		wanted, source = c.promisedRate(info), fmt.Sprintf("Order %d promises", info.Order)
+	}
+	if rate := lastRate(sizes, l.floor); !(rate >= wanted-slack) {
+		return fmt.Errorf("%s. That falls like t^%.1f, but %s t^%g. %s", l.describe(sizes), rate, source, wanted, l.hint)
 	}
 	return nil
 }
@@ -154,108 +159,6 @@ func (c densityCase) refinement(ctx context.Context) error {
 		return c.descend(ctx, c.backwardLadder(ctx, true))
 	}
 	return c.descend(ctx, c.exactLadder(ctx, true, true))
-}
-
-// quadrature is a rule for the mean of a function of standard normals: Gauss-Hermite in up to three dimensions,
-// and beyond them Sobol points, which have no weights but a standard error.
-type quadrature struct {
-	nodes   rows
-	weights []float64
-}
-
-func (c densityCase) newQuadrature() (quadrature, error) {
-	dimensions := len(c.origin.noisy())
-	if dimensions > 3 {
-		nodes, err := c.seed.sobol(lawPaths, dimensions)
-		return quadrature{nodes: nodes}, err
-	}
-	count := []int{16, 12, 8}[dimensions-1]
-	x, w := make([]float64, count), make([]float64, count)
-	quad.Hermite{}.FixedLocations(x, w, math.Inf(-1), math.Inf(1))
-	q := quadrature{rows{nil}, []float64{1}}
-	for range dimensions {
-		var wider quadrature
-		for p, node := range q.nodes {
-			for k := range x {
-				wider.nodes = append(wider.nodes, append(slices.Clone(node), math.Sqrt2*x[k]))
-				wider.weights = append(wider.weights, q.weights[p]*w[k]/math.SqrtPi)
-			}
-		}
-		q = wider
-	}
-	return q, nil
-}
-
-// integral integrates a function whose logarithm is given at the nodes' places under a Gaussian law.
-func (q quadrature) integral(law gaussian, logValues []float64) estimate {
-	ratios := make([]float64, len(q.nodes))
-	for p, u := range q.nodes {
-		ratios[p] = math.Exp(logValues[p] - law.logDensity(u))
-	}
-	if q.weights == nil {
-		return meanOf(len(ratios), func(p int) float64 { return ratios[p] })
-	}
-	return estimate{mean: floats.Dot(q.weights, ratios)}
-}
-
-// quadratureFloor is what the rules may miss on a smooth density.
-const quadratureFloor = 2e-5
-
-func (c densityCase) mass(ctx context.Context) error {
-	q, err := c.newQuadrature()
-	if err != nil {
-		return err
-	}
-	return c.descend(ctx, ladder{
-		what: "the distance of its mass from 1", first: c.longest / 4, floor: quadratureFloor,
-		hint: "Is a constant, a determinant or a Jacobian missing? The density is over the working coordinates that move",
-		measure: func(t float64) (float64, error) {
-			law := c.frozen(t)
-			values, err := c.logDensities(ctx, c.step(t, true), rows{c.origin.state}, law.points(q.nodes))
-			if err != nil {
-				return 0, err
-			}
-			return q.integral(law, values).miss(1), nil
-		},
-	})
-}
-
-// chapmanKolmogorov checks that ∫ p(t/2, x, z) p(t/2, z, y) dz = p(t, x, y), with nodes on the Brownian bridge.
-func (c densityCase) chapmanKolmogorov(ctx context.Context) error {
-	q, err := c.newQuadrature()
-	if err != nil {
-		return err
-	}
-	return c.descend(ctx, ladder{
-		what: "the relative difference between two half steps and a whole one", first: c.longest / 4, floor: quadratureFloor,
-		hint: "Does each path use its own From, and the step its own length, End − Start?",
-		measure: func(t float64) (float64, error) {
-			ends := c.typicalEnds(t, 3)
-			whole, err := c.logDensities(ctx, c.step(t, true), rows{c.origin.state}, ends)
-			misses := make([]float64, len(ends))
-			for p := 0; p < len(ends) && err == nil; p++ {
-				misses[p], err = c.halvesMiss(ctx, q, t, ends[p], whole[p])
-			}
-			return rootMeanSquare(misses), err
-		},
-	})
-}
-
-func (c densityCase) halvesMiss(ctx context.Context, q quadrature, t float64, end []float64, whole float64) (float64, error) {
-	bridge := c.frozen(t / 4)
-	bridge.centre = moved(c.origin.state, 0.5, moved(end, -1, c.origin.state))
-	middles := bridge.points(q.nodes)
-	first, err := c.logDensities(ctx, c.step(t/2, true), rows{c.origin.state}, middles)
-	if err != nil {
-		return 0, err
-	}
-	second, err := c.logDensities(ctx, densityKey{start: c.start + t/2, end: c.start + t}, middles, rows{end})
-	if err != nil {
-		return 0, err
-	}
-	floats.Add(first, second)
-	floats.AddConst(-whole, first)
-	return q.integral(bridge, first).miss(1), nil
 }
 
 func (c densityCase) backwardEquation(ctx context.Context) error {

@@ -214,7 +214,7 @@ func (c *policyCase) nearsTheBest(share float64, hint string) error {
 	best := solvedPut()
 	loss := c.market.advantage(c.market.stops(func(date int, spot float64) bool { return spot <= best.Boundary[date] }), c.stops)
 	summary := fmt.Sprintf("on a put worth %.4f, it loses %.4f ± %.4f to the grid solver's rule", best.Price, loss.mean, loss.stderr)
-	if !loss.agrees(0, share*best.Price) {
+	if loss.mean > share*best.Price+3*loss.stderr {
 		return fmt.Errorf("%s, where %g%% is allowed%s", summary, 100*share, hint)
 	}
 	return passed("%s", summary)

@@ -46,13 +46,11 @@ func (r *Report) Failures() []Result { return withStatus(r.Results, Failed) }
 // String lays the report out for people, with the cases of each check together.
 func (r *Report) String() string {
 	var text strings.Builder
-	role := ""
-	for _, group := range groupBy(r.Results, func(result Result) string { return result.Role + "/" + result.Check }) {
-		if group[0].Role != role {
-			role = group[0].Role
-			fmt.Fprintf(&text, "%s\n", role)
+	for _, role := range groupBy(r.Results, func(result Result) string { return result.Role }) {
+		fmt.Fprintln(&text, role[0].Role)
+		for _, check := range groupBy(role, func(result Result) string { return result.Check }) {
+			writeCheck(&text, check)
 		}
-		writeCheck(&text, group)
 	}
 	verdict := "passes"
 	if !r.Passed() {
@@ -65,7 +63,7 @@ func (r *Report) String() string {
 
 func writeCheck(text *strings.Builder, results []Result) {
 	write := func(label, detail string) {
-		line := fmt.Sprintf("  %-4s  %-20s  ", label, results[0].Check)
+		line := fmt.Sprintf("  %-4s  %-18s  ", label, results[0].Check)
 		margin := "\n" + strings.Repeat(" ", len(line))
 		fmt.Fprintln(text, strings.TrimRight(line+strings.ReplaceAll(wrap(detail), "\n", margin), " "))
 	}
@@ -75,17 +73,19 @@ func writeCheck(text *strings.Builder, results []Result) {
 	} else if len(failed) == 1 {
 		write("FAIL", explain(failed))
 	}
-	if passed := withStatus(results, Passed); len(passed) > 1 {
-		write("ok", fmt.Sprintf("%d cases", len(passed)))
-	} else if len(passed) == 1 {
-		write("ok", explain(passed))
+	if passes := withStatus(results, Passed); len(passes) > 1 {
+		write("ok", strings.TrimSuffix(fmt.Sprintf("%d cases: %s", len(passes), passes[0].Detail), ": "))
+	} else if len(passes) == 1 {
+		write("ok", explain(passes))
 	}
-	byDetail := func(result Result) string { return result.Detail }
-	for _, group := range groupBy(withStatus(results, Noted), byDetail) {
-		write("note", explain(group))
-	}
-	for _, group := range groupBy(withStatus(results, Skipped), byDetail) {
-		write("skip", explain(group))
+	for _, kind := range []Status{Noted, Skipped} {
+		for _, group := range groupBy(withStatus(results, kind), func(result Result) string { return result.Detail }) {
+			detail := group[0].Detail
+			if len(group) == 1 || len(group) < len(results) {
+				detail = explain(group)
+			}
+			write(string(kind)[:4], detail)
+		}
 	}
 }
 
@@ -110,7 +110,7 @@ func caseNames(results []Result) string {
 
 // wrap breaks long lines at spaces.
 func wrap(text string) string {
-	const width = 80
+	const width = 72
 	var lines []string
 	for line := range strings.SplitSeq(strings.TrimSpace(text), "\n") {
 		for len(line) > width {

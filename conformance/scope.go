@@ -116,8 +116,5 @@ func skipRefusal(err error, what string) error {
 		}
 		return skipped("it refuses %s: %s", what, strings.Join(reasons, "; "))
 	}
-	if failure, ok := errors.AsType[*remote.CallError](err); ok && failure.Call == "Prepare" {
-		return fmt.Errorf("%w\nIf it means to refuse %s, it has to say so with sdk.Invalid", err, what)
-	}
 	return err
 }

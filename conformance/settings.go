@@ -16,6 +16,8 @@ import (
 	"github.com/wentzel-mc/wentzel/sdk"
 )
 
+const howToGiveSettings = "with --set KEY=VALUE, --settings FILE or Options.Settings"
+
 // roleSettings are the settings of one role, as the host would send them.
 type roleSettings struct {
 	schema  *settings.Schema
@@ -61,8 +63,8 @@ func readSettings(manifest remote.Manifest, options Options) (map[string]*roleSe
 	byRole := map[string]*roleSettings{}
 	for _, role := range slices.Sorted(maps.Keys(schemas)) {
 		if required := requiredKeys(schemas[role]); len(required) > 0 && node == nil {
-			return nil, fmt.Errorf("the %s %s cannot be checked without example settings; give %s, "+
-				"with --set KEY=VALUE, --settings FILE or Options.Settings", role, manifest.Name, strings.Join(required, ", "))
+			return nil, fmt.Errorf("the %s %s cannot be checked without example settings; give %s, %s",
+				role, manifest.Name, strings.Join(required, ", "), howToGiveSettings)
 		}
 		if byRole[role], err = newRoleSettings(schemas[role], node.Without(foreignKeys(schemas, role)...)); err != nil {
 			return nil, err
@@ -111,6 +113,17 @@ func foreignKeys(schemas map[string]*settings.Schema, role string) (keys []strin
 		}
 	}
 	return keys
+}
+
+// tryModelSettings fails if the model refuses settings that its schema allows. That is no fault of the plugin's.
+func (c *checker) tryModelSettings(ctx context.Context, values *roleSettings) error {
+	if values == nil {
+		return nil
+	}
+	if _, err := c.plugin.NewModel(ctx, values.encoded, sdk.ModelRequest{}); isRefusal(err) {
+		return fmt.Errorf("%w\ngive settings that the model accepts, %s", err, howToGiveSettings)
+	}
+	return nil
 }
 
 // models returns the reference models, and the user's model if there is one.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -36,12 +37,8 @@ A plugin with required settings needs examples of them. The built-in models have
 		Example: `  wentzel plugin check ./my-model --set spot=100 --set volatility=0.2
   wentzel plugin check ./my-model --settings pipeline.yaml
   wentzel plugin check wkb --set order=2 --model pipeline.yaml`,
-		Args: func(_ *cobra.Command, args []string) error {
-			if len(args) != 1 {
-				return fmt.Errorf("give one plugin: a path such as ./my-model, or a name such as %s", plugins.Names()[0])
-			}
-			return nil
-		},
+		Args:              takes(1, 1, "one plugin: a path such as ./my-model, or a name such as wkb"),
+		ValidArgsFunction: completePluginName,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			options.Builtins = plugins.Names()
 			options.Settings = exampleSettings[args[0]]
@@ -58,12 +55,13 @@ A plugin with required settings needs examples of them. The built-in models have
 	}
 	flags := cmd.Flags()
 	flags.BoolVar(&asJSON, "json", false, "print the results as JSON")
-	flags.StringVar(&settingsFile, "settings", "", "take the plugin's settings from this `file`, or a model's from this pipeline")
+	flags.StringVar(&settingsFile, "settings", "", "take the plugin's settings from this `FILE`, or a model's from this pipeline")
 	flags.StringArrayVar(&options.Overrides, "set", nil, "change a setting, as `key.path=value`; may be repeated")
-	flags.StringVar(&model, "model", "", "also try a sampler or a density on the model of this `file`, or on a model of this name")
-	flags.StringVar(&options.Role, "role", "", "check only this `role`: model, sampler, density or policy")
-	flags.Uint64Var(&options.Seed, "seed", 0, "choose other random numbers")
-	flags.DurationVar(&options.CallTimeout, "call-timeout", 0, "the longest that one call may take (default 10s)")
+	flags.StringVar(&model, "model", "", "also try a sampler or a density on the model of this `FILE`, or on a model of this name")
+	flags.StringVar(&options.Role, "role", "", "check only this `ROLE`: model, sampler, density or policy")
+	flags.Uint64Var(&options.Seed, "seed", 0, "draw the random numbers from seed `N`")
+	flags.DurationVar(&options.CallTimeout, "call-timeout", 10*time.Second, "fail a call that takes longer than this `TIME`")
+	completeWords(cmd, "role", "model", "sampler", "density", "policy")
 	return cmd
 }
 
