@@ -36,6 +36,9 @@ func execute(ctx context.Context, root *cobra.Command) int {
 	started := false
 	onStart(root, func() { started = true })
 	cmd, err := root.ExecuteContextC(ctx)
+	if err == nil && !cmd.Runnable() && cmd.Flags().NArg() > 0 { // cobra has only printed the help
+		err = fmt.Errorf("unknown command %q for %q", cmd.Flags().Arg(0), cmd.CommandPath())
+	}
 	if stdout.err != nil && (err == nil || errors.Is(err, stdout.err)) {
 		started, err = true, fmt.Errorf("cannot write the results: %w", stdout.err)
 	}
