@@ -17,7 +17,7 @@ import (
 
 const (
 	// drainTime bounds the wait for the end of a dead process's output, which a child of its own may hold open.
-	drainTime = 100 * time.Millisecond
+	drainTime = 200 * time.Millisecond
 	// dyingTime bounds the wait for a killed process, which may be stuck in the kernel.
 	dyingTime = 2 * time.Second
 )

@@ -115,7 +115,7 @@ func roundTrip(stream wire.Stream, message *wire.Envelope) (*wire.Envelope, erro
 
 // interrupt asks more than once, since a cancellation can overtake its call.
 func (p *process) interrupt(l *line, id uint64) {
-	ctx, cancel := context.WithTimeout(p.ctx, cancelTime)
+	ctx, cancel := context.WithTimeout(p.ctx, p.pool.cancelTime)
 	defer cancel()
 	for l.call.Load() == id {
 		if ctx.Err() != nil {

@@ -71,10 +71,10 @@ type Timing struct {
 
 // Pool owns plugin processes and the memory that they share with the host.
 type Pool struct {
-	options      Options
-	startTimeout time.Duration
-	memory       *memory
-	sockets      *socketFolder
+	options                  Options
+	startTimeout, cancelTime time.Duration
+	memory                   *memory
+	sockets                  *socketFolder
 
 	// lastID numbers calls and instances.
 	lastID                    atomic.Uint64
@@ -113,7 +113,10 @@ func NewPool(options Options) (*Pool, error) {
 	if err != nil {
 		return nil, fmt.Errorf("making a folder for the plugins' sockets (TMPDIR chooses where): %w", err)
 	}
-	pool := &Pool{options: options, startTimeout: startTimeout, memory: &memory{}, sockets: sockets, plugins: map[Found]*Plugin{}}
+	pool := &Pool{
+		options: options, startTimeout: startTimeout, cancelTime: cancelTime,
+		memory: &memory{}, sockets: sockets, plugins: map[Found]*Plugin{},
+	}
 	if !options.Messages {
 		if err := pool.memory.open(); err != nil {
 			options.Logger.Debug("blocks travel in messages, for want of shared memory", "error", err)

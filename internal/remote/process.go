@@ -17,7 +17,7 @@ const (
 	// stoppedTime is how long a process may stay stopped. A scheduler resumes a job's processes one by one.
 	stoppedTime = 1500 * time.Millisecond
 	// crashTime is how long a process that dropped its connection has to end, and so show why.
-	crashTime = 3 * drainTime
+	crashTime = 750 * time.Millisecond
 )
 
 // process is one life of a plugin: from its start, under a supervisor, to its end.
