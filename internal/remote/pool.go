@@ -24,9 +24,7 @@ import (
 const (
 	transportVariable = "WENTZEL_TRANSPORT"
 
-	defaultCallTimeout  = 5 * time.Minute
-	defaultStartTimeout = 30 * time.Second
-	leastStartTimeout   = 5 * time.Second
+	defaultCallTimeout = 5 * time.Minute
 )
 
 var errClosed = errors.New("the plugins have been shut down")
@@ -97,7 +95,6 @@ func NewPool(options Options) (*Pool, error) {
 	if options.Workers < 0 || options.CallTimeout < 0 {
 		return nil, fmt.Errorf("neither the workers (%d) nor the call timeout (%v) may be negative", options.Workers, options.CallTimeout)
 	}
-	startTimeout := max(cmp.Or(options.CallTimeout, defaultStartTimeout), leastStartTimeout)
 	options.CallTimeout = cmp.Or(options.CallTimeout, defaultCallTimeout)
 	options.Workers = cmp.Or(options.Workers, runtime.GOMAXPROCS(0))
 	if options.Logger == nil {
@@ -114,7 +111,7 @@ func NewPool(options Options) (*Pool, error) {
 		return nil, fmt.Errorf("making a folder for the plugins' sockets (TMPDIR chooses where): %w", err)
 	}
 	pool := &Pool{
-		options: options, startTimeout: startTimeout, cancelTime: cancelTime,
+		options: options, startTimeout: startTimeout(options.CallTimeout), cancelTime: cancelTime,
 		memory: &memory{}, sockets: sockets, plugins: map[Found]*Plugin{},
 	}
 	if !options.Messages {
@@ -123,6 +120,15 @@ func NewPool(options Options) (*Pool, error) {
 		}
 	}
 	return pool, nil
+}
+
+// startTimeout is short, since a program that is no plugin may just sit there, unless the user asks for
+// more patience than usual.
+func startTimeout(callTimeout time.Duration) time.Duration {
+	if callTimeout > defaultCallTimeout {
+		return callTimeout
+	}
+	return min(max(callTimeout, 5*time.Second), 30*time.Second)
 }
 
 // Open returns a running plugin. All references to one program share a process.
