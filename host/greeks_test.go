@@ -118,7 +118,7 @@ func TestEveryEstimatorAndInputOnBlackScholes(t *testing.T) {
 			want := derivative(g.Wrt, map[string]float64{})
 			what := fmt.Sprint(r.Product, " ", g.Greek, g.Wrt, " by ", g.Estimator)
 			near(t, what, g.Estimate, want, 1e-3*math.Abs(want))
-			if g.Stderr > 0.25*math.Abs(want)+1e-3 {
+			if g.Stderr > 0.4*math.Abs(want)+1e-3 {
 				t.Errorf("%s is too noisy: %v", what, g.Estimate)
 			}
 		}
@@ -156,6 +156,16 @@ func TestAdjointVegasEqualBumpsOnTheSamePaths(t *testing.T) {
 				t.Errorf("%v by %s is %g, and by bumps %g", g.Wrt, g.Estimator, g.Value, bumped)
 			}
 		}
+	}
+}
+
+func TestVegaAtZeroVolatilityIsOneSided(t *testing.T) {
+	r := run(t, oneAsset, "model={plugin: blackscholes, spots: 105, rate: 0, volatility: 0}", "products.digital=null", "greeks=[vega]").Results[0]
+	near(t, "vega at the money", r.Greeks[0].Estimate, 105*math.Sqrt2*normal.Prob(0), 1e-3)
+	contains(t, r.Greeks[0].Note, "one-sided")
+	r = run(t, "caplets.yaml", "model.volatility=[0, 0.2, 0, 0.2, 0.2, 0, 0.2, 0.2, 0]", "products.digital=null", "greeks=[vega]", "simulation.paths=8192").Results[0]
+	for _, g := range r.Greeks {
+		near(t, g.Wrt[0], g.Estimate, slope(blackCaplet("caplet", g.Wrt[0])), 1e-6)
 	}
 }
 

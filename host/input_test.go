@@ -39,7 +39,7 @@ func TestRefusals(t *testing.T) {
 		"products[0].notional=[1, 2]":        "a list of 4",
 		"model.factors=2":                    "logeuler",
 		"methods[0].sampler=logeuler":        "states no density",
-		"methods[0].policy.training_paths=1": "training_paths",
+		"methods[0].policy.training_paths=-1": "training_paths",
 		"greeks=[{wrt: a}]":                  "needs greek",
 		"scenarios=[{name: a, set: 3}]":      "mapping of overrides",
 		"scenarios=[{name: a}, {name: a}]":   "name of an earlier entry",

@@ -61,6 +61,9 @@ func (p *Pipeline) open(ctx context.Context, options Options) (*session, error) 
 
 func (s *session) close() error {
 	s.hashing.Wait()
+	if timing := s.plugins.Pool.Timing(); s.options.Logger != nil {
+		s.options.Logger.Debug("calls to plugins", "count", timing.Calls, "total", timing.InCalls, "crossing", timing.InCalls-timing.InPlugins)
+	}
 	return s.plugins.Pool.Close()
 }
 

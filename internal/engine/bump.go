@@ -88,7 +88,7 @@ func (j *Job) revaluationAt(key revaluationKey) *revaluation {
 }
 
 func (j *Job) revalue(ctx context.Context, b *block, r *revaluation) error {
-	t, err := r.at.sim.simulate(ctx, b.scratch, constant(b.scratch, r.at.start, b.paths), b.normals)
+	t, err := r.at.sim.simulate(ctx, b.scratch, constant(b.scratch, r.at.start, b.paths), j.borrowedNormals(b.scratch, r.at.normals, b))
 	if err != nil {
 		return err
 	}

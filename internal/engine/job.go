@@ -160,6 +160,7 @@ const (
 	trainingStream
 	biasStream
 	vegaStream
+	borrowedStream
 	outerStream
 	firstInnerStream
 )

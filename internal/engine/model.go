@@ -134,9 +134,9 @@ func (m *model) nextChange(t float64) float64 {
 
 // rejects reports whether an error means that the model cannot take the values it was given.
 func rejects(err error) bool {
-	var refusal *remote.Refusal
+	var refused *remote.Refusal
 	var bad remote.BadNumber
-	return isRefusal(err) || errors.As(err, &refusal) || errors.As(err, &bad)
+	return isRefusal(err) || errors.As(err, &refused) || errors.As(err, &bad)
 }
 
 // blockOf returns a block with one path for each row.

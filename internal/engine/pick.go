@@ -36,6 +36,9 @@ func (j *Job) pickDensity(ctx context.Context) (err error) {
 	if s.model, err = newModel(ctx, s.model.choice, sdk.ModelRequest{Flatten: true}); err != nil {
 		return err
 	}
+	if why := s.model.info.NotFlatBecause; why != "" && s.model.info.Loadings == nil {
+		return j.refuse(j.methodPath, "%s", why)
+	}
 	if s.sampler, err = j.slot(ctx, nil, "sampler", "sampler", named(proposalName)); err != nil {
 		return err
 	}

@@ -142,12 +142,12 @@ func (c *choice) with(values any) (*choice, error) {
 
 // place turns a plugin's refusal into problems at its settings. Other errors stay as they are.
 func (c *choice) place(err error) error {
-	var refusal *remote.Refusal
-	if !errors.As(err, &refusal) {
+	var refused *remote.Refusal
+	if !errors.As(err, &refused) {
 		return err
 	}
 	var problems document.Problems
-	for _, fault := range refusal.Settings {
+	for _, fault := range refused.Settings {
 		if fault.Path == "" && c.plugin != nil && !strings.HasPrefix(fault.Message, c.name()) {
 			fault = &sdk.SettingError{Message: c.name() + ": " + fault.Message}
 		}
@@ -186,15 +186,20 @@ func (c *choice) label(details ...string) string {
 	return c.name() + " (" + strings.Join(parts, ", ") + ")"
 }
 
+// refusal returns a refusal like a plugin's own.
+func refusal(message string) error {
+	return &remote.Refusal{Settings: []*sdk.SettingError{{Message: message}}}
+}
+
 // reason gives a refusal's text without its place.
 func reason(err error) string {
 	var problems document.Problems
-	var refusal *remote.Refusal
+	var refused *remote.Refusal
 	switch {
 	case errors.As(err, &problems) && len(problems) > 0:
 		return problems[0].Message
-	case errors.As(err, &refusal) && len(refusal.Settings) > 0:
-		return refusal.Settings[0].Error()
+	case errors.As(err, &refused) && len(refused.Settings) > 0:
+		return refused.Settings[0].Error()
 	}
 	return err.Error()
 }

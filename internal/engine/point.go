@@ -22,8 +22,9 @@ type point struct {
 	// numeraire and controls are prices at the point. They include the discount that a quote moves.
 	numeraire float64
 	controls  [][]float64
-	// sim is prepared only for points at which paths are drawn.
-	sim *simulator
+	// sim and normals are prepared only for points at which paths are drawn.
+	sim     *simulator
+	normals *borrowing
 }
 
 // move shifts an input.
@@ -33,7 +34,7 @@ type move struct {
 }
 
 // errOutOfRange says that the model cannot go to a point.
-var errOutOfRange = &remote.Refusal{Settings: []*sdk.SettingError{{Message: "the state leaves the model's bounds"}}}
+var errOutOfRange = refusal("the state leaves the model's bounds")
 
 func (j *Job) planOrigin(ctx context.Context) error {
 	points, err := j.locate(ctx, [][]move{nil})
@@ -114,8 +115,8 @@ func (j *Job) moveModel(ctx context.Context, moves []move) (m *model, t float64,
 		return nil, 0, err
 	}
 	bumped, err := newModel(ctx, c, m.request)
-	if err == nil && (len(bumped.start) != len(m.start) || bumped.info.Factors != m.info.Factors) {
-		err = &remote.Refusal{Settings: []*sdk.SettingError{{Message: "a bump changes the number of states or factors"}}}
+	if err == nil && len(bumped.start) != len(m.start) {
+		err = refusal("a bump changes the number of states")
 	}
 	return bumped, t, err
 }
@@ -159,8 +160,8 @@ func (j *Job) prepare(ctx context.Context, at *point) (err error) {
 	if len(routes) > 0 {
 		routes[0].start = at.time
 	}
-	if at.sim, err = j.newSimulator(ctx, at.model, at.time, routes, nil); err == nil && !at.sim.sameNormals(j.sim) {
-		err = &remote.Refusal{Settings: []*sdk.SettingError{{Message: "a bump changes the sampler's steps or drivers, so no normals are common"}}}
+	if at.sim, err = j.newSimulator(ctx, at.model, at.time, routes, nil); err == nil {
+		at.normals, err = j.borrow(ctx, at.sim)
 	}
 	return err
 }

@@ -3,7 +3,6 @@ package engine
 import (
 	"context"
 	"math/bits"
-	"slices"
 
 	"github.com/wentzel-mc/wentzel/internal/draw"
 	"github.com/wentzel-mc/wentzel/internal/kernel"
@@ -78,8 +77,8 @@ func newLeg(ctx context.Context, m *model, r route, first bool, tangents []sdk.T
 		return nil, r.sampler.place(err)
 	}
 	if l.target != nil && !l.stepper.Can().Density {
-		return nil, r.sampler.place(&remote.Refusal{Settings: []*sdk.SettingError{{Message: "states no density of its samples for this " +
-			"model, so " + r.density.name() + " cannot reweight them; use the sampler lognormal, or remove the density"}}})
+		return nil, r.sampler.place(refusal("states no density of its samples for this model, so " + r.density.name() +
+			" cannot reweight them; use the sampler lognormal, or remove the density"))
 	}
 	l.info = l.stepper.Describe()
 	return l, nil
@@ -101,13 +100,6 @@ func (s *simulator) routes() []route {
 
 func (s *simulator) weighted() bool {
 	return len(s.legs) > 0 && s.legs[0].target != nil
-}
-
-// sameNormals reports whether two simulators give their normals the same meaning.
-func (s *simulator) sameNormals(other *simulator) bool {
-	return slices.EqualFunc(s.legs, other.legs, func(a, b *leg) bool {
-		return a.info.Extra == b.info.Extra && slices.Equal(a.info.Steps, b.info.Steps)
-	})
 }
 
 // layout describes the simulator's normals.

@@ -6,6 +6,8 @@ import (
 	"os"
 	"strings"
 	"testing"
+
+	"github.com/wentzel-mc/wentzel/internal/reference"
 )
 
 // The stored parts are a run of the Bermudan of testdata/parts.yaml, in format version 1.
@@ -21,7 +23,8 @@ func TestVersion1StillMerges(t *testing.T) {
 		t.Fatal(err)
 	}
 	r := report.Results[0]
-	if report.Partial || r.Paths != 20000 || len(r.Greeks) != 2 || r.UpperBound == nil || r.Weights == nil || math.Abs(r.Price.Value-4.41) > 0.02 {
+	exact := reference.Put{Spot: 36, Strike: 40, Rate: 0.06, Volatility: 0.2, Dates: []float64{0.2, 0.4, 0.6, 0.8, 1}}.Solve()
+	if report.Partial || r.Paths != 20000 || len(r.Greeks) != 2 || r.UpperBound == nil || r.Weights == nil || math.Abs(r.Price.Value-exact.Price) > 4*r.Price.Stderr {
 		t.Errorf("got %+v", r)
 	}
 }
