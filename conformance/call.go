@@ -51,6 +51,8 @@ func (c call) notFiniteError(in, out rows, p, k int) error {
 
 func notFinite(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }
 
+func square(x float64) float64 { return x * x }
+
 func newRows(paths, columns int) rows {
 	data, table := make([]float64, paths*columns), make(rows, paths)
 	for p := range table {

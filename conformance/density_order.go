@@ -204,7 +204,7 @@ func (c densityCase) backwardResidual(ctx context.Context, t float64, refine boo
 		v := values[1][first : first+len(stencil)]
 		sum := (values[2][first] - values[0][first] + v[1] - v[2]) / (2 * tick)
 		for pair := range slices.Chunk(v[3:], 2) {
-			sum += (pair[0] + pair[1] - 2*v[0] + math.Pow(pair[0]-pair[1], 2)/4) / (2 * nudge * nudge)
+			sum += (pair[0] + pair[1] - 2*v[0] + square(pair[0]-pair[1])/4) / (2 * nudge * nudge)
 		}
 		residuals[p] = t * sum
 	}

@@ -20,7 +20,7 @@ type seed uint64
 
 // normals returns independent standard normals.
 func (s seed) normals(stream uint64, paths, columns int) rows {
-	random := rand.New(rand.NewPCG(uint64(s), stream)) //nolint:gosec // A test must be repeatable.
+	random := rand.New(rand.NewPCG(uint64(s), stream))
 	table := newRows(paths, columns)
 	for _, row := range table {
 		for c := range row {

@@ -122,7 +122,7 @@ func sameMoments(name string, got, wanted []float64) error {
 	if !shift.agrees(0, allowance*deviation) {
 		return fmt.Errorf("the mean of %s is %.4g ± %.2g, but the model's is %.4g", name, mean+shift.mean, shift.stderr, mean)
 	}
-	growth := meanOf(len(got), func(p int) float64 { return math.Pow(got[p]-mean, 2) - math.Pow(wanted[p]-mean, 2) })
+	growth := meanOf(len(got), func(p int) float64 { return square(got[p]-mean) - square(wanted[p]-mean) })
 	if !growth.agrees(0, 2*allowance*deviation*deviation) {
 		variance := stat.Variance(wanted, nil)
 		return fmt.Errorf("the variance of %s is %.4g ± %.2g, but the model's is %.4g", name, variance+growth.mean, growth.stderr, variance)

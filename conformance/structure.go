@@ -3,7 +3,6 @@ package conformance
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -242,7 +241,7 @@ func (m *modelCase) naturalLocals(ctx context.Context, t float64, natural rows) 
 	for p, l := range locals {
 		for i, scale := range m.scales {
 			down, centre, up := g[3*p][i], g[3*p+1][i], g[3*p+2][i]
-			slope, bend := (up-down)/(2*step*scale), (up-2*centre+down)/math.Pow(step*scale, 2)
+			slope, bend := (up-down)/(2*step*scale), (up-2*centre+down)/square(step*scale)
 			l.drift[i] = slope*l.drift[i] + bend*l.covariance(i, i)/2
 			floats.Scale(slope, l.sigma[i])
 		}

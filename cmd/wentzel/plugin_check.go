@@ -3,6 +3,9 @@ package main
 import (
 	"encoding/json"
 	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -41,11 +44,13 @@ A plugin with required settings needs examples of them. The built-in models have
 		ValidArgsFunction: completePluginName,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			options.Builtins = plugins.Names()
-			options.Settings = exampleSettings[args[0]]
-			if settingsFile != "" {
-				options.Settings = including(settingsFile)
+			var err error
+			if options.Settings, err = settingsOption(args[0], settingsFile); err != nil {
+				return badInput("--settings: %w", err)
 			}
-			options.Model = modelOption(model)
+			if options.Model, err = modelOption(model); err != nil {
+				return badInput("--model: %w", err)
+			}
 			report, err := conformance.Check(cmd.Context(), args[0], options)
 			if err != nil {
 				return inputError{err}
@@ -65,19 +70,26 @@ A plugin with required settings needs examples of them. The built-in models have
 	return cmd
 }
 
-func including(file string) string { return "include: " + strconv.Quote(file) }
+// settingsOption reads --settings. The file is included, not copied, so that errors point into it.
+func settingsOption(plugin, file string) (string, error) {
+	if file == "" {
+		return exampleSettings[plugin], nil
+	}
+	_, err := os.Stat(file)
+	return "include: " + strconv.Quote(file), err
+}
 
-// modelOption reads --model: a file of settings, a mapping, or a plugin to run with its example or default settings.
-func modelOption(model string) string {
+// modelOption reads --model: a file, a mapping, or a plugin to run with its example or default settings.
+func modelOption(model string) (string, error) {
 	switch {
 	case model == "" || strings.HasPrefix(model, "{"):
-		return model
-	case strings.HasSuffix(model, ".yaml") || strings.HasSuffix(model, ".yml") || strings.HasSuffix(model, ".json"):
-		return including(model)
+		return model, nil
+	case slices.Contains([]string{".yaml", ".yml", ".json"}, filepath.Ext(model)):
+		return settingsOption("", model)
 	case exampleSettings[model] != "":
-		return "{plugin: " + model + ", " + strings.TrimPrefix(exampleSettings[model], "{")
+		return "{plugin: " + model + ", " + strings.TrimPrefix(exampleSettings[model], "{"), nil
 	}
-	return "plugin: " + strconv.Quote(model)
+	return "plugin: " + strconv.Quote(model), nil
 }
 
 func printConformance(cmd *cobra.Command, report *conformance.Report, asJSON bool) error {
