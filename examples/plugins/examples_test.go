@@ -52,7 +52,7 @@ func TestCIRDensity(t *testing.T) {
 	want := 1000 * cirCall(0.04, 1, 0.06, 0.15, 0.5, 0.05)
 	results := price(t, build(t, "cir-density"))
 	checkPrice(t, results[0], want, 0)
-	checkPrice(t, results[1], want, 0.02)
+	checkPrice(t, results[1], want, 1e-3)
 }
 
 func TestStudentSampler(t *testing.T) {

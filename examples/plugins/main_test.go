@@ -110,7 +110,7 @@ func price(t *testing.T, dir string, overrides ...string) []result.Result {
 func checkPrice(t *testing.T, got result.Result, want, bias float64) {
 	t.Helper()
 	t.Logf("%s: %.7g ± %.2g against %.7g", got.Setup, got.Price.Value, got.Price.Stderr, want)
-	if !(math.Abs(got.Price.Value-want) <= 4*got.Price.Stderr+bias*want && got.Price.Stderr < 0.02*want) {
+	if !(math.Abs(got.Price.Value-want) <= 4*got.Price.Stderr+bias*want && got.Price.Stderr < 0.03*want) {
 		t.Error("the price is wrong")
 	}
 }

@@ -12,7 +12,7 @@ methods:
   - name: exact
     sampler: {plugin: lognormal}
     density: {plugin: ./cir}
-  - name: wkb1
+  - name: wkb2
     sampler: {plugin: lognormal}
-    density: {plugin: wkb, order: 1}
+    density: {plugin: wkb, order: 2}
 simulation: {paths: 262144}

@@ -170,7 +170,7 @@ class LogDensityGradient(_message.Message):
     def __init__(self, start: _Optional[_Union[Block, _Mapping]] = ..., end: _Optional[_Union[Block, _Mapping]] = ..., start_gradient: _Optional[_Union[Block, _Mapping]] = ..., end_gradient: _Optional[_Union[Block, _Mapping]] = ...) -> None: ...
 
 class Manifest(_message.Message):
-    __slots__ = ["doc", "name", "roles", "shared_memory", "version"]
+    __slots__ = ["direct_socket", "doc", "name", "roles", "shared_memory", "version"]
     class RolesEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -178,17 +178,19 @@ class Manifest(_message.Message):
         key: str
         value: bytes
         def __init__(self, key: _Optional[str] = ..., value: _Optional[bytes] = ...) -> None: ...
+    DIRECT_SOCKET_FIELD_NUMBER: _ClassVar[int]
     DOC_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
     ROLES_FIELD_NUMBER: _ClassVar[int]
     SHARED_MEMORY_FIELD_NUMBER: _ClassVar[int]
     VERSION_FIELD_NUMBER: _ClassVar[int]
+    direct_socket: str
     doc: str
     name: str
     roles: _containers.ScalarMap[str, bytes]
     shared_memory: bool
     version: str
-    def __init__(self, name: _Optional[str] = ..., doc: _Optional[str] = ..., version: _Optional[str] = ..., roles: _Optional[_Mapping[str, bytes]] = ..., shared_memory: bool = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., doc: _Optional[str] = ..., version: _Optional[str] = ..., roles: _Optional[_Mapping[str, bytes]] = ..., shared_memory: bool = ..., direct_socket: _Optional[str] = ...) -> None: ...
 
 class Observable(_message.Message):
     __slots__ = ["args", "name"]
