@@ -30,6 +30,7 @@ Exit status: 0 done, 1 a run or check failed, 2 bad input or usage, 130 interrup
 		newValidateCommand(),
 		newCalibrateCommand(),
 		newMergeCommand(),
+		newSubmitCommand(),
 		newInitCommand(),
 		newSchemaCommand(),
 		newPluginCommand(),
