@@ -78,7 +78,7 @@ func check(t *testing.T, plugin string, options conformance.Options) *conformanc
 	return report
 }
 
-// seeds is how many seeds each plugin is checked with: one, unless WENTZEL_CONFORMANCE_SEEDS asks for more.
+// seeds is how many seeds each correct plugin is checked with: one, unless WENTZEL_CONFORMANCE_SEEDS asks for more.
 func seeds(t *testing.T) uint64 {
 	t.Helper()
 	text, set := os.LookupEnv("WENTZEL_CONFORMANCE_SEEDS")

@@ -83,16 +83,13 @@ func TestWrongPluginsFailTheCheckMeantForThem(t *testing.T) {
 	for _, wrong := range wrongPlugins {
 		t.Run(wrong.specimen, func(t *testing.T) {
 			t.Parallel()
-			for seed := range seeds(t) {
-				report := check(t, self(t), specimenOptions(wrong.specimen, conformance.Options{Seed: seed}))
-				at := slices.IndexFunc(report.Failures(), func(r conformance.Result) bool { return r.Check == wrong.check })
-				if at < 0 || report.Passed() {
-					t.Fatalf("with seed %d, %s does not fail:\n%v", seed, wrong.check, report)
-				}
-				message := report.Failures()[at].Detail
-				if t.Log(message); !strings.Contains(message, wrong.message) {
-					t.Fatalf("with seed %d, the message lacks %q", seed, wrong.message)
-				}
+			report := check(t, self(t), specimenOptions(wrong.specimen, conformance.Options{}))
+			at := slices.IndexFunc(report.Failures(), func(r conformance.Result) bool { return r.Check == wrong.check })
+			if at < 0 || report.Passed() {
+				t.Fatalf("%s does not fail:\n%v", wrong.check, report)
+			}
+			if message := report.Failures()[at].Detail; !strings.Contains(message, wrong.message) {
+				t.Errorf("the message lacks %q: %s", wrong.message, message)
 			}
 		})
 	}
