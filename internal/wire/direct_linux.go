@@ -23,7 +23,7 @@ const (
 	lengthSize    = 4
 	longestPacket = 32 << 10
 	// briefWait is how long a goroutine keeps its processor while it waits for a packet.
-	briefWait = 10 * time.Millisecond
+	briefWait = 50 * time.Millisecond
 )
 
 // briefWaiters counts the goroutines that are doing so.
