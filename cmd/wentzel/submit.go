@@ -62,14 +62,11 @@ func (s *submitCommand) run(cmd *cobra.Command, path string, sbatchOptions []str
 	if s.shards < 1 || s.shards > ledger.MaxShards {
 		return badInput("--shards is %d; give 1 to %d", s.shards, ledger.MaxShards)
 	}
-	if err := slurm.CheckOptions(sbatchOptions); err != nil {
-		return inputError{err}
-	}
 	if s.dir, err = filepath.Abs(cmp.Or(s.dir, strings.TrimSuffix(path, filepath.Ext(path))+".parts")); err != nil {
 		return err
 	}
-	if strings.Contains(s.dir, "\n") {
-		return badInput("Slurm cannot list jobs in %q, whose path has a line break; give another --dir", s.dir)
+	if err := cmp.Or(slurm.CheckOptions(sbatchOptions), slurm.CheckDir(s.dir)); err != nil {
+		return inputError{err}
 	}
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() && !info.IsDir() {
 		return badInput("%s is not a file that the nodes can read; save the pipeline in one", path)

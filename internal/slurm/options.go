@@ -33,6 +33,14 @@ func CheckOptions(options []string) error {
 	return nil
 }
 
+// CheckDir refuses a folder whose jobs squeue could not list on one line, or whose logs Slurm could not name.
+func CheckDir(dir string) error {
+	if strings.ContainsAny(dir, "\n\\") {
+		return fmt.Errorf("the path %q has a backslash or line break, which Slurm misreads; give another --dir", dir)
+	}
+	return nil
+}
+
 // Ranges writes ascending indices as Slurm does: 0-3,7.
 func Ranges(indices []int) string {
 	var ranges []string

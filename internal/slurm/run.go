@@ -123,6 +123,8 @@ func (r *Run) batch(ctx context.Context, name, script, log string, fixed ...stri
 	if err := atomicfile.Write(path, []byte("#!/bin/sh\nset -e\n"+script)); err != nil {
 		return "", err
 	}
+	// Slurm reads the log's whole path as a pattern, even a part that comes from --chdir.
+	log = filepath.Join(strings.ReplaceAll(r.Dir, "%", "%%"), log)
 	defaults := []string{"--job-name=" + strings.TrimSuffix(name, ".sh"), "--output=" + log, "--nodes=1"}
 	return sbatch(ctx, r.Warnings, slices.Concat(defaults, r.Options, []string{"--parsable", "--chdir=" + r.Dir}, fixed, []string{path})...)
 }
