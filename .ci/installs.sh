@@ -31,11 +31,11 @@ step_goinstall() {
 # use_installed PROGRAM VERSION runs in a folder that holds the examples.
 use_installed() {
 	"$1" version | grep -F -- "$2"
-	"$1" run examples/bermudan-put.yaml --csv | price_is 4.47781 0.03 # by a grid solver
+	"$1" run examples/bermudan-put.yaml --csv | price_is 4.47781 0.01 # by a grid solver
 	"$1" validate examples/treasury-bermudan.yaml                      # reads a data file
 	"$1" plugin new model my-model
 	go -C my-model build
-	"$1" run my-model/pipeline.yaml --csv | price_is 10.4506 0.15 # by Black and Scholes
+	"$1" run my-model/pipeline.yaml --csv | price_is 10.4506 0.02 # by Black and Scholes
 }
 
 # price_is VALUE TOLERANCE checks the prices in the CSV on its standard input.
