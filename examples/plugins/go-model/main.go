@@ -17,6 +17,8 @@ type model struct {
 	Rate       float64 `setting:"rate" default:"0.04" unit:"rate" doc:"The continuously compounded interest rate."`
 }
 
+var _ sdk.Drifter = model{}
+
 func main() {
 	build := func(_ context.Context, m model, _ *sdk.ModelRequest) (sdk.Model, error) { return m, nil }
 	sdk.Serve(sdk.Plugin{Name: "commodity", Doc: "A price that reverts to a level.", Roles: []sdk.Role{sdk.AsModel(build)}})

@@ -18,6 +18,11 @@ type model struct {
 	Rate       float64 `setting:"rate" default:"0.04" unit:"rate" doc:"The continuously compounded interest rate."`
 }
 
+var (
+	_ sdk.Transformer      = model{}
+	_ sdk.ObserveAdjointer = model{}
+)
+
 func main() {
 	build := func(_ context.Context, m model, _ *sdk.ModelRequest) (sdk.Model, error) { return m, nil }
 	sdk.Serve(sdk.Plugin{Name: "tuned", Doc: "A price that reverts to a level.", Roles: []sdk.Role{sdk.AsModel(build)}})

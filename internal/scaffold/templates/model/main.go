@@ -16,6 +16,12 @@ type model struct {
 	Volatility float64 `setting:"volatility" default:"0.2" above:"0" unit:"rate" doc:"The lognormal volatility."`
 }
 
+// The sdk finds these methods at run time, so let the compiler check them.
+var (
+	_ sdk.Drifter     = model{}
+	_ sdk.Transformer = model{}
+)
+
 func main() {
 	sdk.Serve(sdk.Plugin{Name: "PLUGIN_NAME", Doc: "A model of one asset.", Roles: []sdk.Role{sdk.AsModel(build)}})
 }
@@ -60,7 +66,7 @@ func (m model) Observe(_ context.Context, req *sdk.ObserveRequest) error {
 	return nil
 }
 
-// ToWorking and FromWorking map between S and y. Drop both if the state needs no change of coordinates.
+// ToWorking and FromWorking map between S and y. They are not needed if the dynamics are written in S itself.
 func (model) ToWorking(_ context.Context, req *sdk.StateRequest) error {
 	vec.Log(req.Out.Col(0), req.State.Col(0))
 	return nil
