@@ -42,6 +42,8 @@ type SamplerInfo struct {
 	Extra int `json:"extra,omitempty"`
 	// Tangents says that SampleAdjoint serves the request's Tangents.
 	Tangents bool `json:"tangents,omitempty"`
+	// NeedsDensity says that the samples are a mere proposal, which the host must not use without reweighting.
+	NeedsDensity bool `json:"needs_density,omitempty"`
 }
 
 // Normals returns the number of columns of [SampleRequest.Normals].

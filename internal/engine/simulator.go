@@ -80,7 +80,9 @@ func newLeg(ctx context.Context, m *model, r route, first bool, tangents []sdk.T
 		return nil, r.sampler.place(refusal("states no density of its samples for this model, so " + r.density.name() +
 			" cannot reweight them; use the sampler lognormal, or remove the density"))
 	}
-	l.info = l.stepper.Describe()
+	if l.info = l.stepper.Describe(); l.info.NeedsDensity && l.target == nil {
+		return nil, r.sampler.place(refusal("draws proposals that do not follow the model; add a density that reweights them, such as wkb"))
+	}
 	return l, nil
 }
 

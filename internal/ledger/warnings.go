@@ -19,6 +19,12 @@ const (
 func (e *Entry) warnings(moments stats.Moments, r result.Result) []string {
 	var warnings []string
 	warn := func(format string, args ...any) { warnings = append(warnings, fmt.Sprintf(format, args...)) }
+	amount := func(value float64) string {
+		if r.BasisPoints {
+			return fmt.Sprintf("%.2g bp", value/basisPoint)
+		}
+		return fmt.Sprintf("%.2g", value)
+	}
 	if w := r.Weights; w != nil {
 		if math.Abs(w.Mean-1) > massTolerance+3*moments.Stderr(e.Main.Sequence, e.Weights[0]) {
 			warn("the density's mass is %.4g, not 1, so the results are biased; raise its order, or %s", w.Mean, shortenFirstLegHints)
@@ -32,7 +38,7 @@ func (e *Entry) warnings(moments stats.Moments, r result.Result) []string {
 		warn("no path paid anything; a payment rarer than 3 in %d paths would have been missed", r.Paths)
 	}
 	if e.Target > 0 && r.Price.Stderr > e.Target && !r.Partial && e.Done(Whole) {
-		warn("the standard error %.2g misses target_stderr %g; allow more paths or time, or raise the target", r.Price.Stderr, e.Target)
+		warn("the standard error %s misses target_stderr, %s; allow more paths or time, or raise the target", amount(r.Price.Stderr), amount(e.Target))
 	}
 	if bias := r.Bias; bias != nil && math.Abs(bias.Value) > 2*bias.Stderr {
 		limit, name := e.Target, "target_stderr"
@@ -40,11 +46,11 @@ func (e *Entry) warnings(moments stats.Moments, r result.Result) []string {
 			limit, name = r.Price.Stderr, "the standard error"
 		}
 		if math.Abs(bias.Value) > limit {
-			warn("the bias, about %.2g, exceeds %s, %.2g; take shorter steps or a higher order", bias.Value, name, limit)
+			warn("the bias, about %s, exceeds %s, %s; take shorter steps or a higher order", amount(bias.Value), name, amount(limit))
 		}
 	}
 	if gap := r.DualityGap; gap != nil && gap.Value-2*gap.Stderr > widestRelativeGap*math.Abs(r.Price.Value) {
-		warn("the duality gap is %.2g, so the price may be that much too low; try more inner paths, more training paths or other regressors", gap.Value)
+		warn("the duality gap is %s, so the price may be that much too low; try more inner paths, more training paths or other regressors", amount(gap.Value))
 	}
 	return warnings
 }

@@ -1,6 +1,7 @@
 package product
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"reflect"
@@ -60,12 +61,9 @@ func Read(node *document.Node, path string) (*Spec, document.Problems) {
 		return nil, blame.At(node, path, sdk.Invalid("type", "%q is no type of product%s; use one of %s",
 			kind.Text(), text.Suggest(kind.Text(), names), strings.Join(names, ", ")))
 	}
-	spec := &Spec{Name: kind.Text(), Path: path, node: node, terms: reflect.New(shape).Interface().(terms)}
+	spec := &Spec{Name: cmp.Or(node.Get("name").Text(), kind.Text()), Path: path, node: node, terms: reflect.New(shape).Interface().(terms)}
 	if problems := settings.Decode(node, path, spec.terms); len(problems) > 0 {
 		return nil, problems
-	}
-	if name := node.Get("name"); name != nil {
-		spec.Name = name.Text()
 	}
 	return spec, nil
 }

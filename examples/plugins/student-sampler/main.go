@@ -3,7 +3,7 @@
 //	y = x + b(x)·t + σ√t·z·√((ν − 2)/χ²)
 //
 // The mean and the covariance are those of the Gaussian step. The tails are heavier, which keeps a density's
-// weights bounded. Without a density to reweight them, the samples do not follow the model.
+// weights bounded. The samples do not follow the model, so the sampler asks for a density to reweight them.
 package main
 
 import (
@@ -48,7 +48,7 @@ func build(_ context.Context, s settings, req *sdk.SamplerRequest) (sdk.Sampler,
 
 // Describe asks for ν extra normals, whose squares add up to χ².
 func (s *sampler) Describe() sdk.SamplerInfo {
-	return sdk.SamplerInfo{Steps: []sdk.Step{{End: s.end, Drivers: s.drivers}}, Extra: s.freedom}
+	return sdk.SamplerInfo{Steps: []sdk.Step{{End: s.end, Drivers: s.drivers}}, Extra: s.freedom, NeedsDensity: true}
 }
 
 func (s *sampler) Sample(ctx context.Context, req *sdk.SampleRequest) error {
