@@ -32,6 +32,7 @@ quote_licences() {
 
 notices() {
 	echo "Wentzel includes the works below. The source of each Go module is given by: go mod download MODULE@VERSION"
+	echo "It is based in part on the work of the FreeType Team, which it uses under the FreeType License."
 	quote_licences "Joe and Kuo's Sobol direction numbers" internal/draw
 	quote_licences "The market data in examples/data" examples/data
 	quote_licences "Go $(go env GOVERSION)" "$(go env GOROOT)"
