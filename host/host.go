@@ -6,6 +6,7 @@ package host
 
 import (
 	"context"
+	"errors"
 	"path/filepath"
 	"time"
 
@@ -124,7 +125,7 @@ func (p *Pipeline) compute(ctx context.Context, options Options, share ledger.Sh
 	if err = s.run(ctx, k); ctx.Err() != nil && err != nil {
 		err = ctx.Err()
 	}
-	if failure := k.save(); failure != nil {
+	if failure := errors.Join(s.identify(k.ledger), k.save()); failure != nil {
 		err = failure
 	}
 	return k.ledger, err

@@ -18,15 +18,14 @@ type keeper struct {
 }
 
 func (s *session) newKeeper(share ledger.Share) (*keeper, error) {
-	fresh, err := s.newLedger(share)
-	if err != nil {
-		return nil, err
-	}
-	k, path := &keeper{options: s.options, ledger: fresh}, s.options.Checkpoint
+	k, path := &keeper{options: s.options, ledger: &ledger.Ledger{Share: share, Jobs: len(s.jobs)}}, s.options.Checkpoint
 	if path == "" {
 		return k, nil
 	}
-	saved, err := loadOwn(path, fresh)
+	if err := s.identify(k.ledger); err != nil {
+		return nil, err
+	}
+	saved, err := loadOwn(path, k.ledger)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
 		return k, k.save()

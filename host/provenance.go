@@ -35,11 +35,14 @@ func Version() string {
 	return "devel"
 }
 
-// newLedger returns the empty ledger of a share.
-func (s *session) newLedger(share ledger.Share) (*ledger.Ledger, error) {
+// identify gives a ledger its header and its fingerprint, unless it has them.
+func (s *session) identify(l *ledger.Ledger) error {
+	if l.Fingerprint != "" {
+		return nil
+	}
 	provenance, err := s.provenance()
 	if err != nil {
-		return nil, err
+		return err
 	}
 	// Paths may differ between the machines of a cluster, and AVX2 gives the same bits as AVX-512.
 	identity := []any{provenance.Wentzel, provenance.Platform, provenance.Kernels == "go", provenance.Pipeline}
@@ -47,18 +50,17 @@ func (s *session) newLedger(share ledger.Share) (*ledger.Ledger, error) {
 		identity = append(identity, artifact.SHA256)
 	}
 	encoded, err := json.Marshal(identity)
-	return &ledger.Ledger{
-		Fingerprint: fmt.Sprintf("%x", sha256.Sum256(encoded)), Share: share, Jobs: len(s.jobs),
-		Header: result.Report{Version: result.Version, Provenance: provenance, Calibration: s.calibration()},
-	}, err
+	l.Fingerprint = fmt.Sprintf("%x", sha256.Sum256(encoded))
+	l.Header = result.Report{Version: result.Version, Provenance: provenance, Calibration: s.calibration()}
+	return err
 }
 
 func (s *session) provenance() (p result.Provenance, err error) {
-	p = result.Provenance{Wentzel: Version(), Platform: runtime.GOOS + "/" + runtime.GOARCH, Kernels: kernel.Set(), Seed: s.spec.Seed}
+	p = result.Provenance{Wentzel: Version(), Platform: runtime.GOOS + "/" + runtime.GOARCH, Kernels: kernel.Set(), Seed: s.spec.Seed, Files: s.files}
 	if p.Pipeline, err = json.Marshal(s.spec.Root); err != nil {
 		return p, err
 	}
-	plugins, files := s.plugins.Used()
+	plugins, _ := s.plugins.Used()
 	for _, name := range slices.Sorted(maps.Keys(plugins)) {
 		sum, err := plugins[name].SHA256()
 		if err != nil {
@@ -66,17 +68,23 @@ func (s *session) provenance() (p result.Provenance, err error) {
 		}
 		p.Plugins = append(p.Plugins, result.Artifact{Name: name, SHA256: sum})
 	}
+	return p, nil
+}
+
+// hashFiles records the data files as soon as they have been read.
+func (s *session) hashFiles() error {
+	_, files := s.plugins.Used()
 	for _, file := range slices.Concat(s.spec.Root.Includes(), files) {
 		data, err := os.ReadFile(file)
 		if err != nil {
-			return p, err
+			return err
 		}
 		if relative, err := filepath.Rel(s.dir, file); err == nil {
 			file = relative
 		}
-		p.Files = append(p.Files, result.Artifact{Name: filepath.ToSlash(file), SHA256: fmt.Sprintf("%x", sha256.Sum256(data))})
+		s.files = append(s.files, result.Artifact{Name: filepath.ToSlash(file), SHA256: fmt.Sprintf("%x", sha256.Sum256(data))})
 	}
-	return p, nil
+	return nil
 }
 
 // calibration returns the record that a calibrated model carries, if it has one.

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/wentzel-mc/wentzel/host/result"
 	"github.com/wentzel-mc/wentzel/internal/engine"
 	"github.com/wentzel-mc/wentzel/internal/kernel"
 	"github.com/wentzel-mc/wentzel/internal/pipeline"
@@ -20,6 +21,7 @@ type session struct {
 	plugins *engine.Plugins
 	plans   []Plan
 	jobs    []plannedJob
+	files   []result.Artifact
 	hashing sync.WaitGroup
 }
 
@@ -84,7 +86,7 @@ func (s *session) plan(ctx context.Context) error {
 	}
 	used, _ := s.plugins.Used()
 	for _, plugin := range used {
-		// Reading a large executable takes as long as planning, and its checksum is kept.
+		// Reading a large executable takes as long as a short run, so it goes on meanwhile.
 		s.hashing.Go(func() { _, _ = plugin.SHA256() })
 	}
 	for _, scenario := range s.spec.Scenarios {
@@ -103,7 +105,10 @@ func (s *session) plan(ctx context.Context) error {
 			s.jobs = append(s.jobs, plannedJob{scenario, method, job})
 		}
 	}
-	return problems.Err()
+	if len(problems) > 0 {
+		return problems
+	}
+	return s.hashFiles()
 }
 
 func (s *session) run(ctx context.Context, k *keeper) error {

@@ -38,8 +38,8 @@ func (p *Pipeline) MissingShards(ctx context.Context, options Options, paths []s
 	if err != nil {
 		return nil, public(err)
 	}
-	fresh, err := s.newLedger(ledger.Share{Count: len(paths)})
-	if err := errors.Join(err, s.close()); err != nil {
+	fresh := &ledger.Ledger{Share: ledger.Share{Count: len(paths)}, Jobs: len(s.jobs)}
+	if err := errors.Join(s.identify(fresh), s.close()); err != nil {
 		return nil, err
 	}
 	var missing []int

@@ -79,8 +79,8 @@ func (b *block) newRaw(index int) []float64 {
 }
 
 // eachBlock visits the blocks of a stream, on all workers.
-func (r *runner) eachBlock(ctx context.Context, stream uint64, paths int, visit task) error {
-	size := min(r.blockSize, pilotPaths/2)
+func (r *runner) eachBlock(ctx context.Context, stream uint64, paths, size int, visit task) error {
+	size = min(size, r.blockSize)
 	return inOrder(ctx, r.workspaces, 0, (paths+size-1)/size,
 		func(ctx context.Context, w *workspace, index int) (struct{}, error) {
 			return struct{}{}, visit(ctx, r.newBlock(w, r.source, stream, index, size, paths))

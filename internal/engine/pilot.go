@@ -15,7 +15,13 @@ import (
 	"github.com/wentzel-mc/wentzel/sdk"
 )
 
-const pilotPaths = 4096
+const (
+	pilotPaths = 4096
+	// preparingBlockSize keeps a short run from touching more memory than it needs.
+	preparingBlockSize = 512
+	// fittingPaths is the one block that beforeFit and afterFit see.
+	fittingPaths = 2048
+)
 
 // pilotSample holds the columns that hedges are fitted on.
 type pilotSample struct {
@@ -33,15 +39,12 @@ func (r *runner) pilot(ctx context.Context) error {
 	for _, group := range r.hedges.groups {
 		sample.controls = append(sample.controls, sdk.NewBlock(len(group.observables)-1, pilotPaths))
 	}
-	err := r.eachBlock(ctx, pilotStream, pilotPaths, func(ctx context.Context, b *block) error {
+	err := r.eachBlock(ctx, pilotStream, pilotPaths, preparingBlockSize, func(ctx context.Context, b *block) error {
 		if err := r.valueBase(ctx, b); err != nil {
 			return err
 		}
 		sample.record(b)
-		if b.first > 0 {
-			return nil
-		}
-		return r.perform(ctx, b, r.beforeFit)
+		return nil
 	})
 	if err != nil {
 		return err
@@ -55,15 +58,22 @@ func (r *runner) pilot(ctx context.Context) error {
 	if r.sim.weighted() {
 		r.histogram = histogram(sample.weight)
 	}
+	if err := r.onPilotBlock(ctx, r.beforeFit); err != nil {
+		return err
+	}
 	r.fitHedges(sample)
-	if len(r.afterFit) == 0 {
+	return r.onPilotBlock(ctx, r.afterFit)
+}
+
+func (r *runner) onPilotBlock(ctx context.Context, tasks []task) error {
+	if len(tasks) == 0 {
 		return nil
 	}
-	return r.eachBlock(ctx, pilotStream, min(r.blockSize, pilotPaths/2), func(ctx context.Context, b *block) error {
+	return r.eachBlock(ctx, pilotStream, min(r.blockSize, fittingPaths), fittingPaths, func(ctx context.Context, b *block) error {
 		if err := r.valueBase(ctx, b); err != nil {
 			return err
 		}
-		return r.perform(ctx, b, r.afterFit)
+		return r.perform(ctx, b, tasks)
 	})
 }
 

@@ -100,7 +100,7 @@ func (r *runner) sumBlock(ctx context.Context, w *workspace, index int) (moments
 	return moments, nil
 }
 
-// enough says whether to stop after so many blocks. The target is looked at only after 2^k and 3·2^k blocks:
+// enough says whether to stop after so many blocks. The target is looked at only four times in each doubling:
 // Sobol points are most even there, and stopping at every dip of a noisy error would make it look too small.
 func (r *runner) enough(entry *ledger.Entry, blocks int) bool {
 	const fewestPaths = 8192
@@ -108,7 +108,7 @@ func (r *runner) enough(entry *ledger.Entry, blocks int) bool {
 		return true
 	}
 	paths := blocks * r.blockSize
-	if entry.Target == 0 || paths < fewestPaths || blocks>>bits.TrailingZeros(uint(blocks)) > 3 {
+	if entry.Target == 0 || paths < fewestPaths || blocks>>bits.TrailingZeros(uint(blocks)) > 7 {
 		return false
 	}
 	stderr, allVary := entry.WorstStderr()

@@ -45,6 +45,8 @@ type Contract struct {
 	Flows []Flow
 	// Exercises is empty unless a policy has to decide.
 	Exercises []Exercise
+	// EasyToLearn says that the regressors and gains were made for this product, so a policy needs few paths.
+	EasyToLearn bool
 	// Controls are martingales, once deflated, that move with the product.
 	Controls []sdk.Observable
 	// Smoothness is that of the payoff with the exercise date held fixed.

@@ -121,6 +121,7 @@ func (l *leg) option(exercise *schedule, sign float64) (*Contract, error) {
 		return l.european(times[0], sign)
 	}
 	contract := l.contract()
+	contract.EasyToLearn = true
 	for k := range times {
 		contract.Exercises = append(contract.Exercises, l.exercise(times[k], times[k+1:], sign))
 	}

@@ -14,6 +14,8 @@ const (
 	numberSize = 8
 	// grain is the unit, in numbers, in which shared memory is given out: 16 MB. Only touched pages exist.
 	grain = 2 << 20
+	// warmNumbers is the start of the memory, whose pages are kept from job to job since faults are dear.
+	warmNumbers = 8 * grain
 )
 
 // memorySizes are tried in turn, in bytes. The smaller is for processes whose address space is limited.
@@ -66,13 +68,15 @@ func (m *memory) take(count int) wire.Window {
 	return wire.Window{Numbers: m.whole.Numbers[start : start+count : start+count], Offset: uint64(start)}
 }
 
-// giveBack returns the pages of what take gave to the system.
+// giveBack frees what take gave, and returns all but its warm pages to the system.
 func (m *memory) giveBack(numbers []float64) {
 	if len(numbers) == 0 {
 		return
 	}
 	offset, _ := m.whole.Locate(numbers)
-	wire.DiscardPages(numbers)
+	if warm := max(warmNumbers-int(offset), 0); warm < len(numbers) {
+		wire.DiscardPages(numbers[warm:])
+	}
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
 	freed := extent{int(offset), int(offset) + len(numbers)}
