@@ -38,6 +38,22 @@ func TestTutorial(t *testing.T) {
 	})
 }
 
+// TestReadme works on a copy of the examples, since a calibration writes beside them.
+func TestReadme(t *testing.T) {
+	if _, err := exec.LookPath("sh"); err != nil {
+		t.Skip("needs a POSIX shell")
+	}
+	page, err := os.ReadFile("../../README.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	examples, err := filepath.Abs("..")
+	if err != nil {
+		t.Fatal(err)
+	}
+	follow(t, fmt.Sprintf("```console\n$ cp -R %q examples\n```\n", examples)+strings.ReplaceAll(string(page), "go run ./cmd/wentzel", "wentzel"))
+}
+
 func follow(t *testing.T, page string) {
 	script := scriptOf(page)
 	if !strings.Contains(string(script.Comment), "wentzel run") {

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"math"
+	"slices"
 
 	"github.com/wentzel-mc/wentzel/internal/kernel"
 	"github.com/wentzel-mc/wentzel/internal/ledger"
@@ -37,7 +38,13 @@ func (f *form) addColumns(first int, scale float64, weights []float64) {
 	}
 }
 
+// addKnown skips a difference of equal prices, which would add nothing but rounding.
 func (f *form) addKnown(p *position, terms []term) {
+	if len(terms) > 1 && !slices.ContainsFunc(terms, func(t term) bool {
+		return t.at.numeraire != terms[0].at.numeraire || !slices.EqualFunc(t.at.controls, terms[0].at.controls, slices.Equal)
+	}) {
+		return
+	}
 	for _, t := range terms {
 		f.known = append(f.known, knownTerm{p, t})
 	}
