@@ -3,6 +3,9 @@ linters:
   default: standard
   enable: [depguard, errorlint, gocritic, misspell, nilerr, revive, unconvert, unparam, usetesting]
   settings:
+    staticcheck:
+      # The defaults, less the advice to write x*x for a long expression's square.
+      checks: [all, -ST1000, -ST1003, -ST1016, -ST1020, -ST1021, -ST1022, -QF1005]
     misspell:
       mode: restricted
     depguard:

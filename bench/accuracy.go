@@ -28,7 +28,7 @@ func (b *bench) methods() {
 	} {
 		var runs []measurement
 		for count := 1 << 12; count <= 1<<22; count *= 4 {
-			runs = append(runs, b.best("headline.yaml", caseStudy(false, c.method, paths(count), "simulation.control_variates=false")...))
+			runs = append(runs, b.best(caseStudy(false, c.method, paths(count), "simulation.control_variates=false")...))
 		}
 		longest := runs[len(runs)-1]
 		price := longest.Results[0].Price

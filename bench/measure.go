@@ -92,7 +92,9 @@ func (b *bench) once(example string, settings ...string) measurement {
 	return b.watched(nil, example, settings...)
 }
 
-func (b *bench) best(example string, settings ...string) measurement {
+// best runs examples/headline.yaml a few times, and keeps the shortest times.
+func (b *bench) best(settings ...string) measurement {
+	const example = "headline.yaml"
 	best := b.once(example, settings...)
 	for range tries - 1 {
 		next := b.once(example, settings...)
@@ -126,8 +128,8 @@ func paths(count int) string { return fmt.Sprint("simulation.paths=", count) }
 
 // costOfAPath returns CPU seconds, start-up and training aside: the difference of two runs.
 func (b *bench) costOfAPath(count int, settings []string) float64 {
-	few := b.best("headline.yaml", append(slices.Clone(settings), paths(count/8))...)
-	many := b.best("headline.yaml", append(slices.Clone(settings), paths(count+count/8))...)
+	few := b.best(append(slices.Clone(settings), paths(count/8))...)
+	many := b.best(append(slices.Clone(settings), paths(count+count/8))...)
 	return (many.cpu - few.cpu) / float64(count)
 }
 

@@ -45,7 +45,7 @@ const peerHeadline = "berm-delta 10 19 euler 0.5 sobol %d measure=spot"
 
 func (b *bench) headlineRows() (cpu float64) {
 	header("", "Paths", "Price, bp", "CPU time, s")
-	ours := b.best("headline.yaml")
+	ours := b.best()
 	r := ours.Results[0]
 	row("Wentzel | %d | %.2f ± %.3f | %.2f", r.Paths, r.Price.Value/bp, r.Price.Stderr/bp, ours.cpu)
 	return ours.cpu

@@ -14,7 +14,9 @@ import (
 // Merge joins the parts of a sharded run. Its error is a document.Problems that names every faulty part.
 func Merge(paths []string) (*Ledger, error) {
 	var problems document.Problems
-	refuse := func(path, format string, args ...any) { problems.Add(document.Position{File: path}, "", format, args...) }
+	refuse := func(path, format string, args ...any) {
+		problems.Add(document.Position{File: path}, "", format, args...)
+	}
 	loaded := map[string]*Ledger{}
 	for _, path := range paths {
 		part, err := Load(path)
