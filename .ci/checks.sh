@@ -2,7 +2,8 @@
 # Steps of .ci/run that check the source.
 
 # One platform that is not Linux, Unix or amd64 sees every file that the usual one leaves out.
-elsewhere=(env GOOS=windows GOARCH=arm64)
+# Nothing built for it is run, so it is not optimised.
+elsewhere=(env GOOS=windows GOARCH=arm64 GOFLAGS="$GOFLAGS -gcflags=all=-l")
 
 step_format() {
 	local unformatted
@@ -24,7 +25,7 @@ step_vet() {
 
 step_lint() {
 	local module folders status=0 lint=("$work/golangci-lint" run --config "$PWD/.golangci.yml" --build-tags slurm --allow-parallel-runners)
-	go -C tools/lint build -ldflags '-s -w' -o "${lint[0]}" github.com/golangci/golangci-lint/v2/cmd/golangci-lint
+	go -C tools/lint build -gcflags=all=-dwarf=false -ldflags '-s -w' -o "${lint[0]}" github.com/golangci/golangci-lint/v2/cmd/golangci-lint
 	for module in $(modules); do
 		echo "module $module"
 		(cd "$module" && "${lint[@]}" ./...) || status=1
@@ -45,6 +46,7 @@ step_python() {
 step_test() { WENTZEL_CI=1 go test ./...; }
 
 step_race() {
+	export CGO_ENABLED=1 GOFLAGS="$GOFLAGS -gcflags=all=-dwarf=false"
 	go test -race ./internal/remote ./sdk
 	go test -race ./host -run 'WorkersAndTransport|Interrupted'
 }

@@ -45,7 +45,7 @@ func (b *bench) methods() {
 
 // greeks sets the default estimators beside plain bumps on stepped paths, at each of several bump sizes.
 func (b *bench) greeks() {
-	const count = 1 << 20
+	const count = 1 << 19
 	digital := `products=[{name: digital, type: formula, payoff: "(swap_rate(10, 19.5) > 0.035) * annuity(10, 19.5)", exercise: 10}]`
 	for _, c := range []struct {
 		title    string
@@ -93,15 +93,16 @@ func relativeError(greeks, truth []result.Greek) float64 {
 
 // theorem plots the variance of a path's Delta against σ²t.
 func (b *bench) theorem() {
-	lines := []line{{name: "naive, constant payoff"}, {name: "naive, call"}, {name: "naive, Libor swaption"},
-		{name: "weighted-pathwise, call"}, {name: "weighted-pathwise, Libor swaption"}}
+	lines := []line{{name: "naive, constant payoff"}, {name: "naive, note"}, {name: "naive, Libor note"},
+		{name: "weighted-pathwise, note"}, {name: "weighted-pathwise, Libor note"}}
+	const note = `products=[{type: formula, payoff: "1 + max(swap(1, 10.5, 0.035), 0)", exercise: 1}]`
 	variance := func(r result.Result, greek int) float64 {
 		return float64(r.Paths) * math.Pow(r.Greeks[greek].Stderr, 2)
 	}
 	header("σ²t", "The paper's 2/(σ²t)", lines[0].name, lines[1].name, lines[2].name, lines[3].name, lines[4].name)
 	for k, pair := range slices.Collect(slices.Chunk(b.once("theorem.yaml").Results, 2)) {
 		x := math.Pow(10, -1-float64(k))
-		libor := b.once("headline.yaml", caseStudy(false, plain, orderOne, paths(1<<16), "model.first_reset=1", "products[0].strike=0.02", fmt.Sprint("model.volatility=", math.Sqrt(x)),
+		libor := b.once("headline.yaml", caseStudy(false, plain, orderOne, paths(1<<16), "model.first_reset=1", note, fmt.Sprint("model.volatility=", math.Sqrt(x)),
 			`greeks=[{greek: delta, wrt: "forwards[18]", estimator: likelihood-ratio, baseline: false}, {greek: delta, wrt: "forwards[18]"}]`)...).Results[0]
 		text := fmt.Sprintf("%.0e | %.4g", x, 2/x)
 		for l, y := range []float64{variance(pair[0], 0), variance(pair[1], 0), variance(libor, 0), variance(pair[1], 1), variance(libor, 1)} {

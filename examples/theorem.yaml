@@ -3,9 +3,9 @@
 version: 1
 model: {plugin: blackscholes, spots: [1, 1], rate: 0, volatility: 0.316228, correlation: 0}
 products:
-  # The paper's payoff, the constant |x|, and one that depends on the state
+  # The paper's payoff, the constant |x|, and a note that holds a call at the money
   - {name: constant, type: formula, payoff: sqrt(2), exercise: 1}
-  - {name: call, type: formula, payoff: "max(S[0] + S[1] - 1.9, 0)", exercise: 1}
+  - {name: note, type: formula, payoff: "1 + max(S[0] + S[1] - 2, 0)", exercise: 1}
 methods:
   - {name: lognormal, sampler: lognormal, density: wkb}
 greeks:

@@ -100,7 +100,7 @@ func TestTheoremOnTheLognormalExample(t *testing.T) {
 		if r.Product == "constant" && math.Abs(naive*variance/2-1) > 4*math.Sqrt(2/float64(r.Paths)) {
 			t.Errorf("at σ²t = %g the naive variance is %g, want |x|²/(σ²t)", variance, naive)
 		}
-		if pathwise > 0.5 {
+		if flat := pathwise > 0.2 && pathwise < 0.45; r.Product == "note" && !flat || r.Product == "constant" && pathwise > 1e-12 {
 			t.Errorf("at σ²t = %g the pathwise variance of %s is %g", variance, r.Product, pathwise)
 		}
 	}
@@ -110,17 +110,17 @@ func TestTheoremOnTheLiborModel(t *testing.T) {
 	var naives, pathwises []float64
 	for _, variance := range []float64{1e-2, 1e-4, 1e-6} {
 		r := run(t, caseStudy, "model.first_reset=1", fmt.Sprint("model.volatility=", math.Sqrt(variance)),
-			"products=[{type: swaption, strike: 0.02}]", "methods=[{sampler: lognormal, density: wkb}]",
+			`products=[{type: formula, payoff: "1 + max(swap(1, 10.5, 0.035), 0)", exercise: 1}]`, "methods=[{sampler: lognormal, density: wkb}]",
 			"simulation={paths: 8192, sequence: pseudo, control_variates: false, variance_bound: true}",
 			`greeks=[{greek: delta, wrt: "forwards[18]", estimator: likelihood-ratio, baseline: false}, {greek: delta, wrt: "forwards[18]"}]`).Results[0]
 		naive, pathwise := variances(r)
 		naives, pathwises = append(naives, naive*variance), append(pathwises, pathwise)
-		if b := r.VarianceBound; b.SecondMoment <= 0 || b.SecondMoment > b.Bound || b.Bound > 1 || math.Abs(b.Constants[3]-1) > 1e-3 {
+		if b := r.VarianceBound; b.SecondMoment <= 0 || b.SecondMoment > b.Bound || b.Bound > 10 || math.Abs(b.Constants[3]-1) > 1e-3 {
 			t.Errorf("at σ²t = %g the bound is %+v", variance, *b)
 		}
 	}
 	for k := range naives {
-		if math.Abs(naives[k]/naives[2]-1) > 0.1 || pathwises[k] > 1e-3 {
+		if math.Abs(naives[k]/naives[2]-1) > 0.1 || math.Abs(pathwises[k]/pathwises[2]-1) > 0.1 {
 			t.Errorf("σ²t times the naive variances are %v, and the pathwise ones are %v", naives, pathwises)
 		}
 	}

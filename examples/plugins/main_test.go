@@ -57,7 +57,11 @@ func executable(name string) string {
 }
 
 // outsider keeps go from mending a module that is not complete.
-var outsider = []string{"GOPROXY=off", "GOWORK=off", "GOFLAGS=-mod=readonly -buildvcs=false", "PYTHONDONTWRITEBYTECODE=1"}
+var outsider = []string{
+	"GOPROXY=off", "GOWORK=off", "PYTHONDONTWRITEBYTECODE=1",
+	// Flags that the caller builds with are kept, and with them the build cache.
+	"GOFLAGS=" + os.Getenv("GOFLAGS") + " -mod=readonly -buildvcs=false", "CGO_ENABLED=" + os.Getenv("CGO_ENABLED"),
+}
 
 // run runs a program that must succeed, and returns its standard output.
 func run(t testing.TB, dir, program string, args ...string) ([]byte, *os.ProcessState) {
