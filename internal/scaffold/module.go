@@ -12,7 +12,8 @@ import (
 	"golang.org/x/mod/modfile"
 	"golang.org/x/mod/module"
 
-	"github.com/wentzel-mc/wentzel"
+	_ "github.com/wentzel-mc/wentzel" // sets embedded.Sources
+	"github.com/wentzel-mc/wentzel/internal/embedded"
 )
 
 const (
@@ -31,7 +32,7 @@ func namesModule(name string) bool {
 // addModule adds go.mod and go.sum, and unless there is a checkout the copy of Wentzel that they refer to.
 func (p *Plugin) addModule(checkout string) error {
 	if checkout == "" {
-		return errors.Join(p.addGoSources(), p.addModuleFiles(wentzel.Sources, "./"+copyFolder))
+		return errors.Join(p.addGoSources(), p.addModuleFiles(embedded.Sources, "./"+copyFolder))
 	}
 	absolute, err := filepath.Abs(checkout)
 	if err == nil {
@@ -69,7 +70,7 @@ func (p *Plugin) addModuleFiles(source fs.FS, location string) error {
 }
 
 func (p *Plugin) addGoSources() error {
-	return eachFile(wentzel.Sources, ".", func(name string, data []byte) {
+	return eachFile(embedded.Sources, ".", func(name string, data []byte) {
 		if !strings.HasSuffix(name, "_test.go") && !strings.HasPrefix(name, "sdk/python/") && name != "go.sum" {
 			p.files[path.Join(copyFolder, name)] = data
 		}

@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"os/exec"
 
-	"github.com/wentzel-mc/wentzel"
+	"github.com/wentzel-mc/wentzel/internal/embedded"
 )
 
 const (
@@ -26,7 +26,7 @@ func (p *Plugin) addPython() error {
 		p.Warning = "python3 cannot import grpc, google.protobuf and numpy; install grpcio, protobuf and numpy, " +
 			"or name another interpreter in the first line of " + script
 	}
-	return eachFile(wentzel.Sources, "sdk/python", func(name string, data []byte) { p.files[name] = data })
+	return eachFile(embedded.Sources, "sdk/python", func(name string, data []byte) { p.files[name] = data })
 }
 
 func canServe(python string) bool {

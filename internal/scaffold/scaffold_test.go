@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/wentzel-mc/wentzel"
+	"github.com/wentzel-mc/wentzel/internal/embedded"
 )
 
 func write(t *testing.T, req Request) {
@@ -42,11 +42,11 @@ func TestSourcesAreThoseThatPluginsImport(t *testing.T) {
 	for file := range strings.FieldsSeq(goCommand(t, "../..", "list", "-deps", "-f", files, "./sdk", "./sdk/vec", "./conformance")) {
 		file = strings.TrimPrefix(file, wentzelModule+"/")
 		needed[filepath.ToSlash(filepath.Dir(file))] = true
-		if _, err := fs.Stat(wentzel.Sources, file); err != nil {
+		if _, err := fs.Stat(embedded.Sources, file); err != nil {
 			t.Errorf("%s is needed: add it to sources.go", file)
 		}
 	}
-	err := eachFile(wentzel.Sources, ".", func(file string, _ []byte) {
+	err := eachFile(embedded.Sources, ".", func(file string, _ []byte) {
 		if !needed[filepath.ToSlash(filepath.Dir(file))] {
 			t.Errorf("%s is not needed: drop it from sources.go", file)
 		}
