@@ -38,6 +38,8 @@ type Options struct {
 	CallTimeout time.Duration
 	// Checkpoint names a file in which the sums are saved as the run goes. A run resumes from it if it exists.
 	Checkpoint string
+	// Outputs names the files that the caller means to write. A pipeline that reads one of them is refused.
+	Outputs []string
 }
 
 // Progress says how far a run is. A job is one scenario by one method.

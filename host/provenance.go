@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/wentzel-mc/wentzel/host/result"
+	"github.com/wentzel-mc/wentzel/internal/atomicfile"
 	"github.com/wentzel-mc/wentzel/internal/kernel"
 	"github.com/wentzel-mc/wentzel/internal/ledger"
 )
@@ -71,10 +72,13 @@ func (s *session) provenance() (p result.Provenance, err error) {
 	return p, nil
 }
 
-// hashFiles records the data files as soon as they have been read.
+// hashFiles records the data files as soon as they have been read, and refuses any that is also an output.
 func (s *session) hashFiles() error {
 	_, files := s.plugins.Used()
 	for _, file := range slices.Concat(s.spec.Root.Includes(), files) {
+		if slices.ContainsFunc(s.options.Outputs, func(output string) bool { return atomicfile.Same(output, file) }) {
+			return fileProblem(file, "the pipeline reads this file, and the results would overwrite it; name another file for them")
+		}
 		data, err := os.ReadFile(file)
 		if err != nil {
 			return err

@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"strings"
 
@@ -97,22 +96,11 @@ func checkTargets(cmd *cobra.Command, inputs []string, flags ...string) error {
 			return badInput("--%s: %w", name, err)
 		}
 		for _, other := range taken {
-			if sameFile(path, other.path) {
+			if atomicfile.Same(path, other.path) {
 				return badInput("--%s would overwrite %s, which is %s; name another file", name, other.path, other.by)
 			}
 		}
 		taken = append(taken, use{path, "given to --" + name})
 	}
 	return nil
-}
-
-func sameFile(a, b string) bool {
-	infoA, errA := os.Stat(a)
-	infoB, errB := os.Stat(b)
-	if errA == nil && errB == nil {
-		return infoA.Mode().IsRegular() && os.SameFile(infoA, infoB)
-	}
-	a, errA = filepath.Abs(a)
-	b, errB = filepath.Abs(b)
-	return errA == nil && errB == nil && a == b
 }

@@ -21,8 +21,9 @@ type runCommand struct {
 func newRunCommand() *cobra.Command {
 	var run runCommand
 	cmd := &cobra.Command{
-		Use:   "run FILE",
-		Short: "Value the products of a pipeline",
+		Use:        "run FILE",
+		SuggestFor: []string{"price", "value"},
+		Short:      "Value the products of a pipeline",
 		Long: `Values each product of a pipeline, by each method and in each scenario, and prints a table.
 The same file and seed give the same bits, whatever the number of workers or shards.
 
@@ -52,7 +53,7 @@ func (r *runCommand) run(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
-	options.Checkpoint = r.checkpoint
+	options.Checkpoint, options.Outputs = r.checkpoint, []string{r.out, r.report}
 	if err := checkTargets(cmd, []string{path}, "out", "report", "checkpoint"); err != nil {
 		return err
 	}

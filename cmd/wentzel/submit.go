@@ -75,6 +75,7 @@ func (s *submitCommand) run(cmd *cobra.Command, path string, sbatchOptions []str
 	if err != nil {
 		return err
 	}
+	options.Outputs = []string{s.out, s.report}
 	pipeline, err := host.Load(path, s.overrides...)
 	if err != nil {
 		return err
