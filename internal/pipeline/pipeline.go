@@ -37,6 +37,10 @@ type Scenario struct {
 // Read applies overrides, written key.path=value, to a document.
 func Read(root *document.Node, overrides []string) *Pipeline {
 	p := &Pipeline{Root: root}
+	if root.Get("quotes") != nil && root.Get("products") == nil {
+		p.Problems.Add(root.Locate("quotes"), "quotes", "this is a calibration file, not a pipeline; give it to wentzel calibrate")
+		return p
+	}
 	var overridden []string
 	for _, override := range overrides {
 		path, value, err := document.ParseOverride(override)
@@ -112,6 +116,9 @@ func (p *Pipeline) addScenario(name string, root *document.Node) *Scenario {
 	s := &Scenario{Name: name, Root: root}
 	p.Scenarios = append(p.Scenarios, s)
 	p.Problems = append(p.Problems, settings.Decode(root, "", &s.File)...)
+	if len(s.Products) > maxProducts {
+		s.Products = nil // check refuses the list, and building its entries would only delay that
+	}
 	for i, node := range s.Products {
 		spec, problems := product.Read(node, fmt.Sprintf("products[%d]", i))
 		p.Problems = append(p.Problems, problems...)
