@@ -2,6 +2,8 @@ package calibrate
 
 import (
 	"errors"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -44,4 +46,23 @@ func TestQuotesThatAreLeftOutAreReported(t *testing.T) {
 	if len(r.Skipped) != 30 || !strings.Contains(warnings, "30 of them") || !strings.Contains(warnings, "from forwards[19] on are extrapolated") {
 		t.Errorf("%d were skipped, with the warnings %s", len(r.Skipped), warnings)
 	}
+}
+
+func FuzzLoad(f *testing.F) {
+	const model = "version: 1\nmodel: {plugin: libor, first_reset: 1, accrual: 1, rates: 4, forwards: 3%"
+	f.Add(model + "}\nquotes: {list: [{expiry: 1, length: 2, normal: 55bp}, {expiry: 2, black: 0.2, strike: 4%}]}")
+	f.Add(model + ", shift: 1%, factors: 2}\nquotes: {list: [{expiry: 2, length: 3, black: 20%, shift: 1%}]}\nfit: {coterminal: {end: 5}}")
+	path := filepath.Join(f.TempDir(), "fuzz.yaml")
+	f.Fuzz(func(t *testing.T, content string) {
+		if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		spec, err := Load(path, nil)
+		if err == nil && len(spec.instruments) == 0 {
+			t.Error("a file without quotes was accepted")
+		}
+		if _, ok := errors.AsType[document.Problems](err); err != nil && !ok {
+			t.Errorf("%v names no place", err)
+		}
+	})
 }
