@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/agnivade/levenshtein"
+	"github.com/wentzel-mc/wentzel/internal/text"
 )
 
 func (c *compiler) scopeLists(name string) bool { return slices.Contains(c.scope.Names(), name) }
@@ -18,13 +18,7 @@ func (c *compiler) names() []string {
 // suggest returns the remedy for an unknown name: the nearest known one if it is near enough, or else a list.
 func suggest(name string, known []string) string {
 	const longestList = 20
-	nearest, least := "", (len(name)+1)/3+1
-	for _, candidate := range known {
-		if distance := levenshtein.ComputeDistance(strings.ToLower(name), strings.ToLower(candidate)); distance < least {
-			nearest, least = candidate, distance
-		}
-	}
-	switch {
+	switch nearest := text.Nearest(name, known); {
 	case nearest != "":
 		return fmt.Sprintf("did you mean %q?", nearest)
 	case len(known) == 0:

@@ -51,7 +51,7 @@ func (m *Model) terminalVariance() float64 {
 	for i := range weights {
 		weights[i] = m.GrowthSlope(i)
 	}
-	return QuadraticForm(m.Covariance(0, n, 0, m.Dates[n]), weights)
+	return quadraticForm(m.Covariance(0, n, 0, m.Dates[n]), weights)
 }
 
 // GrowthSlope is today's derivative of log(1 + δL) to log(L + shift) for one rate.
@@ -59,8 +59,8 @@ func (t *Term) GrowthSlope(rate int) float64 {
 	return t.Accruals[rate] * (t.Forwards[rate] + t.Shift) / (1 + t.Accruals[rate]*t.Forwards[rate])
 }
 
-// QuadraticForm returns xᵀ·matrix·x for the leading rows and columns that x covers.
-func QuadraticForm(matrix [][]float64, x []float64) float64 {
+// quadraticForm returns xᵀ·matrix·x for the leading rows and columns that x covers.
+func quadraticForm(matrix [][]float64, x []float64) float64 {
 	sum := 0.0
 	for i, weight := range x {
 		sum += weight * floats.Dot(matrix[i][:len(x)], x)

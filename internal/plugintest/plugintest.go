@@ -42,7 +42,7 @@ func Density(t testing.TB, plugin sdk.Plugin, yaml string, request sdk.DensityRe
 // Policy builds a plugin's policy, or ends the test.
 func Policy(t testing.TB, plugin sdk.Plugin, yaml string, request sdk.PolicyRequest) sdk.Policy {
 	t.Helper()
-	policy, err := TryPolicy(t, plugin, yaml, request)
+	policy, err := build[sdk.Policy](t.Context(), plugin, "policy", yaml, &request)
 	return must(t, policy, err)
 }
 
@@ -67,11 +67,6 @@ func TrySampler(t testing.TB, plugin sdk.Plugin, yaml string, request sdk.Sample
 // TryDensity is [Density] for settings or models that may be refused.
 func TryDensity(t testing.TB, plugin sdk.Plugin, yaml string, request sdk.DensityRequest) (sdk.Density, error) {
 	return build[sdk.Density](t.Context(), plugin, "density", yaml, &request)
-}
-
-// TryPolicy is [Policy] for settings that may be refused.
-func TryPolicy(t testing.TB, plugin sdk.Plugin, yaml string, request sdk.PolicyRequest) (sdk.Policy, error) {
-	return build[sdk.Policy](t.Context(), plugin, "policy", yaml, &request)
 }
 
 func must[Instance any](t testing.TB, instance Instance, err error) Instance {

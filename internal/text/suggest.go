@@ -12,6 +12,14 @@ const longestShown = 60
 
 // Suggest gives ` (did you mean "x"?)` for the candidate nearest to a misspelt or shortened word, or "" if none is near.
 func Suggest(word string, candidates []string) string {
+	if nearest := Nearest(word, candidates); nearest != "" {
+		return fmt.Sprintf(" (did you mean %q?)", nearest)
+	}
+	return ""
+}
+
+// Nearest is the candidate that [Suggest] names, or "".
+func Nearest(word string, candidates []string) string {
 	if word == "" || len(word) > longestShown {
 		return ""
 	}
@@ -31,10 +39,7 @@ func Suggest(word string, candidates []string) string {
 			best, least = candidate, distance
 		}
 	}
-	if best == "" {
-		return ""
-	}
-	return fmt.Sprintf(" (did you mean %q?)", best)
+	return best
 }
 
 // Quote quotes a user's value for a message, cutting it short if it is long.

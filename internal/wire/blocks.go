@@ -134,7 +134,7 @@ func (p *Packer) describe(m Matrix) *Block {
 // Fits reports whether the blocks outside the Window fit in a message. If not, the call must not be sent.
 func (p *Packer) Fits() bool {
 	const roomForTheRest = 16 << 20
-	return p.inline <= MaxMessage-roomForTheRest
+	return p.inline <= maxMessage-roomForTheRest
 }
 
 // Collect copies a reply's outputs to their blocks.
@@ -186,7 +186,7 @@ func (u *Unpacker) unpack(b *Block, unshared Block_Place) Matrix {
 		}
 	case b.Place != unshared:
 		u.err = fmt.Errorf("a block is %v, but must be %v or SHARED", b.Place, unshared)
-	case count > MaxMessage/numberSize:
+	case count > maxMessage/numberSize:
 		u.err = fmt.Errorf("a block of %d columns and %d paths is too large for a message", b.Columns, b.Paths)
 	case b.Place == Block_REPLY:
 		m.Data = unwritten(count)

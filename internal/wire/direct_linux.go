@@ -76,7 +76,7 @@ func (d *direct) Send(envelope *Envelope) error {
 	if err != nil {
 		return err
 	}
-	if len(frame)-lengthSize > MaxMessage {
+	if len(frame)-lengthSize > maxMessage {
 		return fmt.Errorf("a message of %d bytes is too long", len(frame))
 	}
 	binary.LittleEndian.PutUint32(frame, uint32(len(frame)-lengthSize))
@@ -103,7 +103,7 @@ func (d *direct) Recv() (*Envelope, error) {
 		return nil, errors.New("a message lacks its length")
 	}
 	length := int(binary.LittleEndian.Uint32(message))
-	if message = message[lengthSize:]; len(message) < length && length <= MaxMessage {
+	if message = message[lengthSize:]; len(message) < length && length <= maxMessage {
 		// The buffer grows with what arrives, not with what is announced.
 		whole := bytes.NewBuffer(slices.Clone(message))
 		for whole.Len() < length {

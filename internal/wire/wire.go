@@ -39,8 +39,8 @@ var Handshake = plugin.HandshakeConfig{
 	MagicCookieValue: "monte-carlo",
 }
 
-// MaxMessage is the most bytes that protocol buffers allow in a message.
-const MaxMessage = math.MaxInt32
+// maxMessage is the most bytes that protocol buffers allow in a message.
+const maxMessage = math.MaxInt32
 
 // window is fixed, since gRPC otherwise estimates the bandwidth with a ping after nearly every message.
 const window = 16 << 20
@@ -55,14 +55,14 @@ var OpenRole func(role any) (name string, settings reflect.Type, build Builder)
 // NewServer returns a gRPC server tuned for the protocol.
 func NewServer(options []grpc.ServerOption) *grpc.Server {
 	return grpc.NewServer(append(options,
-		grpc.MaxRecvMsgSize(MaxMessage), grpc.MaxSendMsgSize(MaxMessage),
+		grpc.MaxRecvMsgSize(maxMessage), grpc.MaxSendMsgSize(maxMessage),
 		grpc.StaticStreamWindowSize(window), grpc.StaticConnWindowSize(window))...)
 }
 
 // DialOptions tune a connection for the protocol.
 func DialOptions() []grpc.DialOption {
 	return []grpc.DialOption{
-		grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(MaxMessage), grpc.MaxCallSendMsgSize(MaxMessage)),
+		grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(maxMessage), grpc.MaxCallSendMsgSize(maxMessage)),
 		grpc.WithStaticStreamWindowSize(window), grpc.WithStaticConnWindowSize(window),
 		grpc.WithDisableRetry(), grpc.WithIdleTimeout(0), grpc.WithNoProxy(),
 	}

@@ -1,3 +1,4 @@
+// Package python_test serves models with the Python helper, and calls them as the host does.
 package python_test
 
 import (
