@@ -11,8 +11,8 @@ import (
 	"github.com/wentzel-mc/wentzel/sdk"
 )
 
-// MaxDates limits the dates of one product.
-const MaxDates = 4000
+// maxDates limits the dates of one product.
+const maxDates = 4000
 
 // Market is what products may know of a model.
 type Market struct {

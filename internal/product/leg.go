@@ -85,8 +85,8 @@ func (t *LegTerms) periods(tenor []float64) ([]float64, error) {
 		return between(tenor, start, end), nil
 	}
 	count := int(math.Ceil((end - start - dateTolerance) * *t.Frequency))
-	if count > MaxDates {
-		return nil, sdk.Invalid("frequency", "%g gives %d periods; the limit is %d", *t.Frequency, count, MaxDates)
+	if count > maxDates {
+		return nil, sdk.Invalid("frequency", "%g gives %d periods; the limit is %d", *t.Frequency, count, maxDates)
 	}
 	dates := append(evenDates(start, 1 / *t.Frequency, count), end)
 	for i, date := range dates {

@@ -45,8 +45,8 @@ func (s *schedule) dates(key string, defaultFrom, defaultTo *float64) ([]float64
 	case s.Every != nil:
 		first := firstDate(from, *s.Every)
 		count := math.Floor((*to-first+dateTolerance) / *s.Every) + 1
-		if count < 1 || count > MaxDates {
-			return nil, sdk.Invalid(key+".every", "%g gives %.0f dates; there must be 1 to %d", *s.Every, max(count, 0), MaxDates)
+		if count < 1 || count > maxDates {
+			return nil, sdk.Invalid(key+".every", "%g gives %.0f dates; there must be 1 to %d", *s.Every, max(count, 0), maxDates)
 		}
 		return evenDates(first, *s.Every, int(count)), nil
 	case from == nil:
@@ -78,8 +78,8 @@ func evenDates(first, interval float64, count int) []float64 {
 }
 
 func checkIncreasing(key string, times []float64) error {
-	if len(times) == 0 || len(times) > MaxDates {
-		return sdk.Invalid(key, "has %d dates; give 1 to %d", len(times), MaxDates)
+	if len(times) == 0 || len(times) > maxDates {
+		return sdk.Invalid(key, "has %d dates; give 1 to %d", len(times), maxDates)
 	}
 	for i := 1; i < len(times); i++ {
 		if times[i] < times[i-1]+dateTolerance {
