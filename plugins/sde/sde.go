@@ -52,6 +52,15 @@ func build(_ context.Context, s settings, req *sdk.ModelRequest) (sdk.Model, err
 
 	info := working.describe(notFlatBecause)
 	info.Observables, info.Martingales, info.Parameters = market.declared, market.martingales(), s.parameters()
+	// A path that crosses a jump of a coefficient ends elsewhere, which no derivative along it sees.
+	jumps, unseen := sys.jumps()
+	for k := range info.Observables {
+		info.Observables[k].Jumps = jumps
+	}
+	if unseen {
+		info.Warnings = append(info.Warnings, "a coefficient jumps at times that steps do not end on, which biases the results; "+
+			"compare t with numbers, as in 1 < t < 1.01")
+	}
 	m := &model{Observer: modelkit.NewObserver(len(coordinates), market.observeAll), info: info}
 
 	var toWorking, fromWorking []graph.Node

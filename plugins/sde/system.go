@@ -177,3 +177,22 @@ func (sys *system) breaks(expressions ...graph.Node) []float64 {
 	slices.Sort(times)
 	return slices.CompactFunc(times, func(a, b float64) bool { return max(a-b, b-a) < 10*sdk.SameTime })
 }
+
+// jumps reports whether a coefficient jumps with the states, and whether one jumps at times that breaks misses.
+func (sys *system) jumps() (inState, unseen bool) {
+	expressions := []graph.Node{sys.rate}
+	for _, e := range sys.equations {
+		expressions = append(expressions, e.drift, e.diffusion)
+	}
+	walk(func(_ graph.Node, operator string, operands []graph.Node) {
+		if operator != "<" && operator != "<=" {
+			return
+		}
+		if gap := operands[0].Sub(operands[1]); sys.uses(gap, sys.x...) {
+			inState = true
+		} else if _, linear := sys.expand(gap).root(sys.t); !linear && sys.uses(gap, sys.t) {
+			unseen = true
+		}
+	}, expressions...)
+	return inState, unseen
+}
