@@ -74,7 +74,10 @@ func (s *stepChooser) longest(ctx context.Context, from, to float64) (float64, e
 		}
 		step = min(step, max(forBounds, shortestStep))
 	}
-	return min(step, found.step(s.method)), nil
+	if step = min(step, found.step(s.method)); c.Info.TimeDependent {
+		return s.stepForTime(ctx, c, from, to, step)
+	}
+	return step, nil
 }
 
 // step solves for h in the relative bias: κh/2 for Euler, and (κ² + κ′²/κ)h²/8 for predictor-corrector.
