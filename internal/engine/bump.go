@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/wentzel-mc/wentzel/internal/graph"
 	"github.com/wentzel-mc/wentzel/internal/kernel"
 	"github.com/wentzel-mc/wentzel/sdk"
@@ -41,10 +43,18 @@ func (j *Job) rebump(ctx context.Context, p *position, d derivative) (greekForm,
 	if p.Smoothness == graph.Jumping || p.Callable() {
 		width = 0.8
 	}
-	plan := difference{wrt: d.wrt, steps: scaledSteps(d.wrt, width*min(math.Pow(paths, -1.0/9), 0.5)), extrapolate: true, simulate: true}
+	scales := make([]float64, len(d.wrt))
+	for k, in := range d.wrt {
+		var err error
+		if scales[k], err = j.scaleFor(ctx, p, in); err != nil {
+			return greekForm{}, err
+		}
+	}
+	steps := floats.ScaleTo(make([]float64, len(scales)), width*min(math.Pow(paths, -1.0/9), 0.5), scales)
+	plan := difference{wrt: d.wrt, steps: steps, extrapolate: true, simulate: true}
 	if d.Bump != nil {
 		plan.steps, plan.extrapolate = slices.Repeat([]float64{*d.Bump}, len(d.wrt)), false
-		if least := fewestCrossings * d.wrt[0].scale / paths; *d.Bump < least && pathwiseFault(p, d.second()) != "" {
+		if least := fewestCrossings * scales[0] / paths; *d.Bump < least && pathwiseFault(p, d.second()) != "" {
 			return greekForm{}, sdk.Invalid("bump", "%g is too small for the %s of %s: hardly a path would cross its strike or boundary; "+
 				"give at least %.2g, or leave bump out", *d.Bump, d.Name(), p.Name, 1.05*least)
 		}
@@ -66,12 +76,15 @@ func (j *Job) byBumps(ctx context.Context, p *position, d difference, anew bool)
 		clear(b.newRaw(column))
 		return nil
 	})
+	var heaviest float64
 	for _, t := range s.terms {
 		if t.at != j.origin {
 			r := j.revaluationAt(revaluationKey{t.at, anew})
 			r.targets = append(r.targets, bumpTarget{p, column, t.weight})
+			heaviest = max(heaviest, math.Abs(t.weight))
 		}
 	}
+	greek.addCrossing(p, heaviest*j.origin.numeraire)
 	greek.addColumn(column, 1)
 	greek.addKnown(p, s.terms)
 	greek.label.Note = s.note

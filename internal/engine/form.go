@@ -12,6 +12,14 @@ import (
 type form struct {
 	columns []columnTerm
 	known   []knownTerm
+	// crossings says how much the sum changes if one path crosses a product's jump.
+	crossings []crossing
+}
+
+// crossing is a multiple of a product's jump.
+type crossing struct {
+	position *position
+	weight   float64
 }
 
 type columnTerm struct {
@@ -50,7 +58,12 @@ func (f *form) addKnown(p *position, terms []term) {
 	}
 }
 
+func (f *form) addCrossing(p *position, weight float64) {
+	f.crossings = append(f.crossings, crossing{p, weight})
+}
+
 func (f *form) add(other form) {
+	f.crossings = append(f.crossings, other.crossings...)
 	f.columns, f.known = append(f.columns, other.columns...), append(f.known, other.known...)
 }
 
@@ -81,6 +94,9 @@ func (j *Job) addOutput(name string, f form) ledger.Figure {
 		amount, size := t.position.hedge.known(t.at)
 		figure.Known += t.weight * amount
 		figure.Rounding += relativeRounding * math.Abs(t.weight) * size
+	}
+	for _, c := range f.crossings {
+		figure.Grain = max(figure.Grain, c.weight*c.position.jump)
 	}
 	return figure
 }

@@ -27,6 +27,8 @@ type input struct {
 	time        bool
 	// scale is a move over which a price changes markedly.
 	scale float64
+	// borne holds the scale for each product, once wide bumps have needed it.
+	borne []float64
 }
 
 // settingScale is the scale of a setting, relative to its size.
@@ -78,6 +80,9 @@ func (j *Job) newCatalogue(ctx context.Context) (*catalogue, error) {
 func (m *model) naturalSpread(ctx context.Context, t float64) ([]float64, error) {
 	const fraction = 1e-3
 	spread, err := m.spread(ctx, t)
+	if err == nil {
+		err = m.widen(ctx, spread, t)
+	}
 	if err != nil || !m.Can().Transform {
 		return spread, err
 	}
@@ -88,6 +93,28 @@ func (m *model) naturalSpread(ctx context.Context, t float64) ([]float64, error)
 		spread[i] = math.Abs(ends[1]-ends[0]) / fraction
 	}
 	return spread, err
+}
+
+// widen raises today's spread by t to that of later coefficients, for a diffusion that starts near zero.
+func (m *model) widen(ctx context.Context, spread []float64, t float64) error {
+	const samples = 4
+	if !m.info.TimeDependent && m.nextChange(0) >= t {
+		return nil
+	}
+	variance := make([]float64, len(spread))
+	for k := range samples {
+		diffusion, err := m.diffusion(ctx, t*(float64(k)+0.5)/samples)
+		if err != nil {
+			return err
+		}
+		for i, row := range diffusion {
+			variance[i] += floats.Dot(row, row) * t / samples
+		}
+	}
+	for i := range spread {
+		spread[i] = max(spread[i], math.Sqrt(variance[i]))
+	}
+	return nil
 }
 
 // add registers an input. One that moves the state gets the scale of the state that it moves most.

@@ -60,10 +60,15 @@ func (j *Job) borrowedNormals(arena *remote.Arena, from *borrowing, b *block) sd
 		return b.normals
 	}
 	normals := j.draw(arena, from.source, borrowedStream, b)
-	for c, shared := range from.shared {
+	from.share(normals, b.normals)
+	return normals
+}
+
+// share copies the columns that are common with the job's own normals.
+func (b *borrowing) share(dst, own sdk.Block) {
+	for c, shared := range b.shared {
 		if shared >= 0 {
-			copy(normals.Col(c), b.normals.Col(shared))
+			copy(dst.Col(c), own.Col(shared))
 		}
 	}
-	return normals
 }

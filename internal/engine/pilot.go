@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/wentzel-mc/wentzel/host/result"
+	"github.com/wentzel-mc/wentzel/internal/graph"
 	"github.com/wentzel-mc/wentzel/internal/kernel"
 	"github.com/wentzel-mc/wentzel/internal/product"
 	"github.com/wentzel-mc/wentzel/sdk"
@@ -119,6 +120,11 @@ func (r *runner) fitHedges(sample *pilotSample) {
 	mass := floats.Sum(sample.weight)
 	for i, p := range r.positions {
 		h, residual := &p.hedge, sample.payoffs.Col(i)
+		payoff := deviations(residual)
+		if spread := floats.Norm(payoff, 1); p.Smoothness == graph.Jumping && spread > 0 {
+			// This is exact for a payoff with two values.
+			p.jump = 2 * kernel.Dot(payoff, payoff) / spread
+		}
 		if h.group != nil {
 			fit := fits[h.group.index]
 			if fit.worst >= 0 {
@@ -132,11 +138,27 @@ func (r *runner) fitHedges(sample *pilotSample) {
 				kernel.Axpy(residual, -beta, sample.controls[h.group.index].Col(k), residual)
 			}
 		}
+		if restsOnFew(payoff) && restsOnFew(deviations(residual)) {
+			p.warnings = append(p.warnings, "the payoff's variance rests on one path in a thousand, so the price and its standard error may both be "+
+				"far too small; compare a run with many more paths, or check the model for extreme settings")
+		}
 		h.mean = kernel.Dot(sample.weight, residual) / mass
 		if r.Scenario.Simulation.ControlVariates || r.normalises() {
 			h.baseline, h.mean = h.mean, 0
 		}
 	}
+}
+
+// restsOnFew reports whether a thousandth of some deviations hold nine tenths of their squares.
+func restsOnFew(deviations []float64) bool {
+	squares := floats.MulTo(make([]float64, len(deviations)), deviations, deviations)
+	rest := floats.Sum(squares)
+	total := rest
+	for range len(squares) / 1000 {
+		largest := floats.MaxIdx(squares)
+		rest, squares[largest] = rest-squares[largest], 0
+	}
+	return rest < 0.1*total
 }
 
 func (j *Job) normalises() bool {

@@ -24,8 +24,12 @@ type position struct {
 	// decider is nil unless the product is callable.
 	decider *decider
 	hedge   hedge
+	// jump is the typical size of the deflated payoff's jumps, or 0 if it has none.
+	jump float64
 	// adjoint is compiled when a Greek first needs it.
 	adjoint *payoffAdjoint
+	// localisation is set for a payoff that jumps, if a Greek can use it.
+	localisation *localisation
 
 	figures
 	residualColumn, exerciseColumn int

@@ -29,6 +29,7 @@ func (j *Job) planFigures(ctx context.Context) error {
 	for _, p := range j.positions {
 		p.residualColumn, p.exerciseColumn = j.newColumns(1), j.newColumns(len(p.Exercises))
 		p.price.addColumn(p.residualColumn, j.origin.numeraire)
+		p.price.addCrossing(p, j.origin.numeraire)
 		p.price.addKnown(p, []term{{j.origin, 1}})
 	}
 	if j.sim.weighted() {

@@ -75,6 +75,9 @@ type Figure struct {
 	Known  float64 `json:"known"`
 	// Rounding is the error of Known, which is all the error of a perfectly hedged figure.
 	Rounding float64 `json:"rounding"`
+	// Grain is what one path adds to the column's sum by crossing a jump. The paths' spread misses that error
+	// if hardly any cross, or if as many cross in every scrambling.
+	Grain float64 `json:"grain,omitempty"`
 }
 
 // Blocks returns the first block of a share of the series, and the one after its last.

@@ -51,10 +51,12 @@ func (e *Entry) estimate(moments stats.Moments, figure Figure) result.Estimate {
 	if e.Normalise {
 		divisor = e.mass(moments)
 	}
-	return result.Estimate{
-		Value:  figure.Known + moments.Mean(figure.Column)/divisor,
-		Stderr: max(moments.Stderr(e.Main.Sequence, figure.Column)/divisor, figure.Rounding),
+	value, stderr := figure.Known+moments.Mean(figure.Column)/divisor, moments.Stderr(e.Main.Sequence, figure.Column)
+	// An input without effect keeps its exact zero.
+	if value != 0 || stderr != 0 {
+		stderr = math.Hypot(stderr, figure.Grain/float64(moments.Paths))
 	}
+	return result.Estimate{Value: value, Stderr: max(stderr/divisor, figure.Rounding)}
 }
 
 func (e *Entry) result(moments stats.Moments, sheet Sheet) result.Result {

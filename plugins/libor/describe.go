@@ -79,9 +79,14 @@ func volatilityParameters(m *lmm.Model, v *lmm.Volatility) []sdk.Parameter {
 	if v.Flat == nil {
 		path = "volatility.add"
 	}
-	today := m.Periods[0].Volatility
-	parameters := []sdk.Parameter{{Name: "volatility", Path: path, Size: max(slices.Max(today), smallestSize), Vega: true}}
-	for i, volatility := range today {
+	highest := slices.Clone(m.Periods[0].Volatility)
+	for _, period := range m.Periods {
+		for i, volatility := range period.Volatility {
+			highest[i] = max(highest[i], volatility)
+		}
+	}
+	parameters := []sdk.Parameter{{Name: "volatility", Path: path, Size: max(slices.Max(highest), smallestSize), Vega: true}}
+	for i, volatility := range highest {
 		index := fmt.Sprintf("[%d]", i)
 		parameters = append(parameters,
 			sdk.Parameter{Name: "volatility" + index, Path: path + index, Size: max(volatility, smallestSize), Vega: true})
