@@ -101,3 +101,17 @@ simulation: {paths: 32768}
 	event := run(t, decaying, "model.states[0].diffusion=1 + (abs(t - 0.1) < 0.004)", "simulation.paths=64")
 	contains(t, warnings(event.Results[0]), "jumps at times that steps do not end on")
 }
+
+func TestADensityThatLosesAbsorbedPathsGetsAWarning(t *testing.T) {
+	const put = `
+version: 1
+model: {plugin: sde, states: [{name: S, initial: 1, diffusion: 0.8 * sqrt(S)}]}
+products: [{type: formula, payoff: "max(0.5 - S, 0)", exercise: 0.6}]
+methods: [{density: wkb}]
+simulation: {paths: 1024}
+`
+	contains(t, warnings(run(t, put).Results[0]), "absorbed at a boundary")
+	if got := warnings(run(t, put, "products[0].exercise=0.2").Results[0]); got != "" {
+		t.Errorf("a put whose paths stay clear of zero has the warning %q", got)
+	}
+}

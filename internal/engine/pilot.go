@@ -54,16 +54,28 @@ func (r *runner) pilot(ctx context.Context) error {
 		return fmt.Errorf("every weight is zero: the density %s has no mass where the sampler goes; shorten the first leg (first_leg)", r.slots.density.name())
 	}
 	if share := float64(sample.strays.Load()) / pilotPaths; share > 1e-3 {
-		r.warn("%.2g%% of the paths leave the model's bounds; take shorter steps, or reweight by a density", 100*share)
+		r.warn("%.2g%% of the paths leave the model's bounds; steps converge slowly there, so compare shorter ones, or ask for "+
+			"bias_estimate", 100*share)
 	}
 	if r.sim.weighted() {
 		r.histogram = histogram(sample.weight)
+		r.warnOfLostPaths(sample.weight)
 	}
 	if err := r.onPilotBlock(ctx, r.beforeFit); err != nil {
 		return err
 	}
 	r.fitHedges(sample)
 	return r.onPilotBlock(ctx, r.afterFit)
+}
+
+// warnOfLostPaths counts the paths that a density drops at a boundary. They may be paid the most, and the density's
+// own error can hide them from its mass.
+func (r *runner) warnOfLostPaths(weights []float64) {
+	bounded := slices.ContainsFunc(r.sim.model.info.States, func(s sdk.State) bool { return s.Lower != nil || s.Upper != nil })
+	if share := float64(floats.Count(func(w float64) bool { return w == 0 }, weights)) / pilotPaths; bounded && share > 1e-3 {
+		r.warn("the density gives %.2g%% of the paths no weight; if paths can be absorbed at a boundary, it leaves out what they are paid, so "+
+			"shorten the first leg (first_leg) or remove the density", 100*share)
+	}
 }
 
 func (r *runner) onPilotBlock(ctx context.Context, tasks []task) error {
