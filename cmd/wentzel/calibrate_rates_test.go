@@ -44,7 +44,7 @@ func TestQuoteDeltasEqualEditingTheCurve(t *testing.T) {
 		tenor string
 		rate  float64
 	}{{"1Y", -0.00208}, {"5Y", -0.0014}, {"11Y", 0.00367}} {
-		const bump = 2e-4
+		const bump = 5e-4
 		edited := func(by float64) map[string]result.Result {
 			content := strings.Replace(textOf(t, eurCurve), fmt.Sprintf("\n%s,%v", c.tenor, c.rate), fmt.Sprintf("\n%s,%v", c.tenor, c.rate+by), 1)
 			return valued(t, eurBermudan, append(common, "greeks=null", "model.curve.file="+scratchFile(t, "curve.csv", content))...)
