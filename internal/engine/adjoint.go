@@ -22,12 +22,16 @@ func (j *Job) compileAdjoint(p *position) {
 		return
 	}
 	g := j.book.Graph
-	selected, weight := j.selectFor([]graph.Node{p.payoff}, 0), g.Input()
+	payoff := []graph.Node{p.payoff}
+	if p.localisation != nil {
+		payoff[0] = p.localisation.continuous
+	}
+	selected, weight := j.selectFor(payoff, 0), g.Input()
 	var wrt []graph.Node
 	for _, r := range slices.Concat(selected.readings...) {
 		wrt = append(wrt, j.book.Readings[r].Node)
 	}
-	outputs := g.Gradient([]graph.Node{p.payoff}, []graph.Node{weight}, wrt)
+	outputs := g.Gradient(payoff, []graph.Node{weight}, wrt)
 	p.adjoint = &payoffAdjoint{selected, g.Compile(append(j.book.Inputs(), p.stop, weight), outputs), len(wrt)}
 }
 
@@ -60,10 +64,14 @@ type gradientKey struct {
 	position *position
 	// hedged is false for w·u without controls or baseline.
 	hedged bool
+	part   part
 }
 
 // value returns what the gradient is taken of.
 func (k gradientKey) value(arena *remote.Arena, v *valuation) []float64 {
+	if k.part != wholePayoff {
+		return k.position.localisation.share(arena, v, v.residual[k.position.index], k.part)
+	}
 	if k.hedged {
 		return v.residual[k.position.index]
 	}
@@ -198,7 +206,7 @@ func (j *Job) byAdjoint(ctx context.Context, p *position, in *input) (greek gree
 		j.compileAdjoint(p)
 		p.gradientColumn = new(j.newColumns(len(j.origin.start)))
 		j.tasks = append(j.tasks, func(ctx context.Context, b *block) error {
-			g, err := j.baseGradient(ctx, b, gradientKey{p, true})
+			g, err := j.baseGradient(ctx, b, gradientKey{position: p, hedged: true})
 			if err == nil {
 				copy(b.raw[*p.gradientColumn:], g.start.Cols())
 			}

@@ -72,6 +72,13 @@ func (j *Job) planGreeks(ctx context.Context) error {
 	if err := j.planTangents(ctx, derivatives); err != nil {
 		return err
 	}
+	for _, p := range j.positions {
+		if !j.observesToday() && j.sim.legs[0].law() != nil {
+			if err := j.localise(ctx, p); err != nil {
+				return err
+			}
+		}
+	}
 	var problems document.Problems
 	refused := map[string]bool{}
 	for _, d := range derivatives {
@@ -141,13 +148,15 @@ func (j *Job) estimate(ctx context.Context, p *position, d derivative) (greek gr
 	if err != nil {
 		return greek, err
 	}
-	switch estimator {
-	case pipeline.WeightedPathwise:
+	switch {
+	case estimator == pipeline.WeightedPathwise:
 		greek, err = j.pathwise(ctx, p, d)
-	case pipeline.Bump:
+	case estimator == pipeline.Bump:
 		greek, err = j.rebump(ctx, p, d)
+	case j.localised(p, d):
+		greek, err = j.byLocalRatio(ctx, p, d)
 	default:
-		greek, err = j.byRatio(ctx, p, d, estimator == pipeline.Mixed)
+		greek, err = j.byRatio(ctx, d, ratioKey{gradientKey{position: p, hedged: d.Baseline == nil || *d.Baseline}, estimator == pipeline.Mixed})
 	}
 	label := &greek.label
 	label.Greek = d.Name()

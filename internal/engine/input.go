@@ -212,6 +212,9 @@ func (c *catalogue) resolve(name string) ([]*input, error) {
 		}
 		return []*input{c.add(parallel)}, nil
 	}
+	if stem, _, indexed := strings.Cut(name, "["); indexed && c.known[stem+"[0]"] != nil && c.known[stem+"[0]"].states != nil {
+		return nil, fmt.Errorf("%q is no state of the model, whose states run from %s to %s", name, c.states[0].name, c.states[len(c.states)-1].name)
+	}
 	_, err := settings.Shift(c.model.choice.values, name, 0, len(c.states))
 	if err != nil {
 		var names []string

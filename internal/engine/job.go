@@ -44,9 +44,8 @@ type Job struct {
 	payoffs   *payoffs
 	hedges    *hedges
 
-	slots    slots
-	sim      *simulator
-	training [][]*trainee
+	slots slots
+	sim   *simulator
 	// origin is today's market.
 	origin *point
 
@@ -80,7 +79,7 @@ func Plan(ctx context.Context, plugins *Plugins, scenario *pipeline.Scenario, me
 		todays: map[float64]*watchlist{}, points: map[string]*point{}, directions: map[[2]*input]*direction{},
 		revaluations: map[revaluationKey]*revaluation{}, ratios: map[ratioKey]*ratio{},
 	}
-	for _, step := range []func(context.Context) error{j.planProducts, j.planMethod, j.planOrigin, j.planFigures, j.planDual} {
+	for _, step := range []func(context.Context) error{j.planProducts, j.planPolicies, j.planMethod, j.planOrigin, j.planFigures, j.planDual} {
 		if err := step(ctx); err != nil {
 			return nil, err
 		}

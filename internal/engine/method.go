@@ -59,20 +59,7 @@ func (j *Job) planMethod(ctx context.Context) (err error) {
 	if j.Method.Continuation != nil && !slices.ContainsFunc(j.sim.legs, func(l *leg) bool { return l.sampler.same(j.slots.continuation) }) {
 		j.warn("continuation has no effect, since the first leg reaches the last date")
 	}
-	if len(j.callables()) == 0 {
-		if j.Method.Policy != nil {
-			j.warn("policy has no effect, since no product has an exercise to decide")
-		}
-		return nil
-	}
-	if j.slots.policy, err = j.slot(ctx, j.Method.Policy, "policy", "policy", named(policyName)); err != nil {
-		return err
-	}
-	if err := j.planPolicies(ctx); err != nil {
-		return err
-	}
-	j.training, err = j.planTraining()
-	return err
+	return nil
 }
 
 func (j *Job) chooseContinuation(ctx context.Context) (err error) {

@@ -32,7 +32,16 @@ type featureColumns struct {
 }
 
 // planPolicies gives each callable product its policy.
-func (j *Job) planPolicies(ctx context.Context) error {
+func (j *Job) planPolicies(ctx context.Context) (err error) {
+	if len(j.callables()) == 0 {
+		if j.Method.Policy != nil {
+			j.warn("policy has no effect, since no product has an exercise to decide")
+		}
+		return nil
+	}
+	if j.slots.policy, err = j.slot(ctx, j.Method.Policy, "policy", "policy", named(policyName)); err != nil {
+		return err
+	}
 	needed := j.payoffNodes()
 	for _, p := range j.callables() {
 		request := sdk.PolicyRequest{Dates: p.ExerciseTimes(), HasFlows: p.HasFlows(), HasEuropeans: true}
@@ -46,6 +55,9 @@ func (j *Job) planPolicies(ctx context.Context) error {
 		if policy.Describe().Europeans && !request.HasEuropeans {
 			return j.refuse(j.slots.policy.path, "%s needs closed forms of Europeans, which %s lacks; use rule: regression", j.slots.policy.name(), p.Name)
 		}
+		if err := j.checkTrainingSize(p, policy.Describe()); err != nil {
+			return err
+		}
 		p.decider = &decider{position: p, policy: policy, rule: new([]byte), features: j.compileFeatures(p, policy.Describe(), 0, false)}
 		needed = append(needed, p.decider.nodes...)
 	}
@@ -54,6 +66,12 @@ func (j *Job) planPolicies(ctx context.Context) error {
 }
 
 func (j *Job) compileFeatures(p *position, needs sdk.PolicyInfo, first int, training bool) *features {
+	f := j.listFeatures(p, needs, first, training)
+	f.program = j.book.Graph.Compile(j.book.Inputs(), f.nodes)
+	return f
+}
+
+func (j *Job) listFeatures(p *position, needs sdk.PolicyInfo, first int, training bool) *features {
 	g, f := j.book.Graph, &features{}
 	add := func(wanted bool, nodes ...graph.Node) [2]int {
 		if !wanted {
@@ -75,7 +93,6 @@ func (j *Job) compileFeatures(p *position, needs sdk.PolicyInfo, first int, trai
 			gains:      add(training && needs.Gains, exercise.Gains...),
 		})
 	}
-	f.program = g.Compile(j.book.Inputs(), f.nodes)
 	return f
 }
 

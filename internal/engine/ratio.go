@@ -56,8 +56,8 @@ func (j *Job) ratioOf(key ratioKey) *ratio {
 
 // byRatio plans a Greek by the likelihood ratio. With F = E f, the price is N·F + K, and the chain rule leads
 // from working coordinates to the inputs.
-func (j *Job) byRatio(ctx context.Context, p *position, d derivative, mixed bool) (greek greekForm, err error) {
-	r := j.ratioOf(ratioKey{gradientKey{p, d.Baseline == nil || *d.Baseline}, mixed})
+func (j *Job) byRatio(ctx context.Context, d derivative, key ratioKey) (greek greekForm, err error) {
+	r := j.ratioOf(key)
 	whole, err := j.direction(ctx, d.wrt...)
 	if err != nil {
 		return greek, err
@@ -65,7 +65,7 @@ func (j *Job) byRatio(ctx context.Context, p *position, d derivative, mixed bool
 	greek.addColumns(r.gradientColumn, j.origin.numeraire, whole.start)
 	greek.addColumn(r.valueColumn, whole.numeraire)
 	if r.hedged {
-		greek.addKnown(p, whole.terms)
+		greek.addKnown(r.position, whole.terms)
 	} else {
 		greek.label.Estimator = "no baseline"
 	}
@@ -83,7 +83,7 @@ func (j *Job) byRatio(ctx context.Context, p *position, d derivative, mixed bool
 	greek.addColumn(both.column, j.origin.numeraire)
 	greek.addColumns(r.gradientColumn, both.a.numeraire, both.b.start)
 	greek.addColumns(r.gradientColumn, both.b.numeraire, both.a.start)
-	if lacking := j.sim.withoutAdjoint(1); mixed && lacking != "" {
+	if lacking := j.sim.withoutAdjoint(1); r.mixed && lacking != "" {
 		greek.label.Note = "the pathwise part is by bumps, since " + lacking + " has no adjoint"
 	}
 	return greek, nil

@@ -41,7 +41,7 @@ func (j *Job) Run(ctx context.Context, share ledger.Share, keeper Bookkeeper) (e
 		defer w.scratch.Close()
 		r.workspaces = append(r.workspaces, w)
 	}
-	for _, batch := range j.training {
+	for _, batch := range j.trainingBatches() {
 		if err := keeper.Advance("training", 0, 0); err != nil {
 			return err
 		}

@@ -11,13 +11,25 @@ import (
 
 const maxTrainingBytes = 8 << 30
 
-// defaultTrainingPaths is halved for a product that is easy to learn, unless a Gamma needs a sharp boundary.
-func (j *Job) defaultTrainingPaths(p *position) int {
+// trainingPaths halves the default for a product that is easy to learn, unless a Gamma needs a sharp boundary.
+func (j *Job) trainingPaths(p *position, needs sdk.PolicyInfo) int {
 	const usual = 1 << 15
-	if p.EasyToLearn && !slices.ContainsFunc(j.Scenario.Greeks, func(g pipeline.Greek) bool { return g.Name() == "gamma" }) {
+	switch {
+	case needs.TrainingPaths > 0:
+		return needs.TrainingPaths
+	case p.EasyToLearn && !slices.ContainsFunc(j.Scenario.Greeks, func(g pipeline.Greek) bool { return g.Name() == "gamma" }):
 		return usual / 2
 	}
 	return usual
+}
+
+func (j *Job) checkTrainingSize(p *position, needs sdk.PolicyInfo) error {
+	paths := j.trainingPaths(p, needs)
+	if bytes := 8 * float64(paths) * float64(len(j.listFeatures(p, needs, 0, true).nodes)); bytes > maxTrainingBytes {
+		return j.refuse(j.slots.policy.path, "training %s on %d paths needs %.1f GB, and the limit is %d GB; use fewer training paths, dates or regressors",
+			p.Name, paths, bytes/(1<<30), maxTrainingBytes>>30)
+	}
+	return nil
 }
 
 // trainee is a product with the features that it is trained on.
@@ -28,28 +40,21 @@ type trainee struct {
 	data  sdk.Block
 }
 
-// planTraining groups the callable products into batches that share one pass over the training paths.
-func (j *Job) planTraining() ([][]*trainee, error) {
+// trainingBatches groups the callable products into batches that share one pass over the training paths.
+func (j *Job) trainingBatches() [][]*trainee {
 	const batchBytes = 256 << 20
 	var batches [][]*trainee
 	var filled int
 	for _, p := range j.callables() {
 		needs := p.decider.policy.Describe()
-		t := &trainee{position: p, features: j.compileFeatures(p, needs, 0, true), paths: j.defaultTrainingPaths(p)}
-		if needs.TrainingPaths > 0 {
-			t.paths = needs.TrainingPaths
-		}
-		bytes := 8 * float64(t.paths) * float64(len(t.nodes))
-		if bytes > maxTrainingBytes {
-			return nil, j.refuse(j.slots.policy.path, "training %s on %d paths needs %.1f GB, and the limit is %d GB; use fewer training paths, dates or regressors",
-				p.Name, t.paths, bytes/(1<<30), maxTrainingBytes>>30)
-		}
-		if filled += int(bytes); len(batches) == 0 || filled > batchBytes {
-			batches, filled = append(batches, nil), int(bytes)
+		t := &trainee{position: p, features: j.compileFeatures(p, needs, 0, true), paths: j.trainingPaths(p, needs)}
+		bytes := 8 * t.paths * len(t.nodes)
+		if filled += bytes; len(batches) == 0 || filled > batchBytes {
+			batches, filled = append(batches, nil), bytes
 		}
 		batches[len(batches)-1] = append(batches[len(batches)-1], t)
 	}
-	return batches, nil
+	return batches
 }
 
 // train fits the rules of a batch.
