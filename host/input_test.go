@@ -30,17 +30,17 @@ simulation: {path: 100, antithetic: true}
 
 func TestRefusals(t *testing.T) {
 	for override, want := range map[string]string{
-		"version=2":                                   "newer than this Wentzel",
-		"products=[]":                                 "has 0 entries",
-		"products[1].name=european":                   "name of an earlier entry",
-		"products[0].start=1.2":                       "the nearest is 1",
-		"products[1].exercise=[2, 1]":                 "increasing order",
-		"products[1].exercise=[1, 4.5]":               "nothing is left of the swap",
-		"products[0].notional=[1, 2]":                 "a list of 4",
-		"model.factors=2":                             "logeuler",
-		"methods[0].sampler=logeuler":                 "states no density",
-		"methods[0].policy.training_paths=-1":         "training_paths",
-		"methods[0].policy.training_paths=100000000":  "the limit is 8 GB",
+		"version=2":                           "newer than this Wentzel",
+		"products=[]":                         "has 0 entries",
+		"products[1].name=european":           "name of an earlier entry",
+		"products[0].start=1.2":               "the nearest is 1",
+		"products[1].exercise=[2, 1]":         "increasing order",
+		"products[1].exercise=[1, 4.5]":       "nothing is left of the swap",
+		"products[0].notional=[1, 2]":         "a list of 4",
+		"model.factors=2":                     "logeuler",
+		"methods[0].sampler=logeuler":         "states no density",
+		"methods[0].policy.training_paths=-1": "training_paths",
+
 		`greeks=[{greek: delta, wrt: "forwards[4]"}]`: "run from forwards[0] to forwards[3]",
 		"greeks=[{wrt: a}]":                           "needs greek",
 		"scenarios=[{name: a, set: 3}]":               "mapping of overrides",
@@ -50,6 +50,10 @@ func TestRefusals(t *testing.T) {
 	} {
 		t.Run(override, func(t *testing.T) { contains(t, refusal(t, smallRates, override), want) })
 	}
+}
+
+func TestTooMuchTrainingDataIsRefused(t *testing.T) {
+	contains(t, refusal(t, "bermudan-put.yaml", "methods=[{policy: {plugin: bermudan, training_paths: 16000000}}]"), "methods[0].policy", "the limit is 8 GB")
 }
 
 func TestScenariosOverrideTheCommandLineAndSaySo(t *testing.T) {
