@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"log"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -73,17 +74,21 @@ func timed(cmd *exec.Cmd, output any, watch func(pid int)) (m measurement) {
 	return m
 }
 
-// watched runs an example. A setting is an override, or else an option if it starts with a dash.
-func (b *bench) watched(watch func(pid int), example string, settings ...string) measurement {
-	args := []string{"run", filepath.Join("examples", example), "--json"}
+// arguments run an example. A setting is an override, or else an option if it starts with a dash.
+func arguments(example string, settings []string) []string {
+	args := []string{"run", filepath.Join("examples", example)}
 	for _, setting := range settings {
 		if !strings.HasPrefix(setting, "-") {
 			args = append(args, "--set")
 		}
 		args = append(args, setting)
 	}
+	return args
+}
+
+func (b *bench) watched(watch func(pid int), example string, settings ...string) measurement {
 	var report result.Report
-	m := timed(exec.Command(b.program("wentzel"), args...), &report, watch)
+	m := timed(exec.Command(b.program("wentzel"), append(arguments(example, settings), "--json")...), &report, watch)
 	m.Report = report
 	return m
 }
@@ -101,6 +106,17 @@ func (b *bench) best(settings ...string) measurement {
 		best.cpu, best.wall = min(best.cpu, next.cpu), min(best.wall, next.wall)
 	}
 	return best
+}
+
+// shortestWall returns the least wall time of several runs that print the table.
+func (b *bench) shortestWall(settings ...string) float64 {
+	shortest := math.Inf(1)
+	for range 3 * tries {
+		began := time.Now()
+		must(exec.Command(b.program("wentzel"), arguments("headline.yaml", settings)...).Run())
+		shortest = min(shortest, time.Since(began).Seconds())
+	}
+	return shortest
 }
 
 // caseStudy returns the settings that make headline.yaml value the European or the Bermudan, without Greeks.

@@ -12,10 +12,10 @@ import (
 )
 
 func (b *bench) processes() {
-	long := []string{"simulation={paths: 4000000}", "--log-level=debug"}
+	long := []string{"simulation={paths: 2000000}", "--log-level=debug"}
 	one, two := b.best(append(long, "--workers=1")...), b.best(append(long, "--workers=2")...)
 	header("", "")
-	row("One worker, on 4 million paths of the headline | %.2f s, using %.2f cores", one.wall, one.cpu/one.wall)
+	row("One worker, on 2 million paths of the headline | %.2f s, using %.2f cores", one.wall, one.cpu/one.wall)
 	row("Two workers | %.2f s, or %.2f times as fast", two.wall, one.wall/two.wall)
 	pair := make(chan float64)
 	for range 2 {
@@ -24,10 +24,12 @@ func (b *bench) processes() {
 	row("The machine's limit: two such single-worker runs at once | %.2f times the work", 2*one.wall/max(<-pair, <-pair))
 	row("Time between processes, with one worker | %.0f%%", 100*crossing(one)/one.wall)
 	row("With two | %.0f%%", 100*crossing(two)/2/two.wall)
-	row("A trivial run: a European on 1,024 paths | %.0f ms", 1e3*b.best(caseStudy(false, paths(1024))...).wall)
-	row("The same with five plugins: a Bermudan by WKB | %.0f ms", 1e3*b.best(caseStudy(true, paths(1024), orderOne,
-		"methods[0].policy={plugin: bermudan, training_paths: 1024}")...).wall)
-	row("The README's first example | %.2f s", b.best().wall)
+	trivial := caseStudy(false, paths(1024))
+	row("A trivial run: a European on 1,024 paths | %.0f ms", 1e3*b.shortestWall(trivial...))
+	row("The same with `--json`, which reads the executable for its checksum | %.0f ms", 1e3*b.shortestWall(append(trivial, "--json")...))
+	row("A Bermudan by WKB on 1,024 paths, with five plugins | %.0f ms", 1e3*b.shortestWall(caseStudy(true, paths(1024), orderOne,
+		"methods[0].policy={plugin: bermudan, training_paths: 1024}")...))
+	row("The README's first example | %.2f s", b.shortestWall())
 }
 
 // crossing returns the seconds that calls took beyond the time in the plugins' own code.

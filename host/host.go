@@ -38,6 +38,9 @@ type Options struct {
 	CallTimeout time.Duration
 	// Checkpoint names a file in which the sums are saved as the run goes. A run resumes from it if it exists.
 	Checkpoint string
+	// OmitChecksums leaves the plugins' checksums out of the provenance, which spares reading their executables.
+	// Checkpoints and shards always have them.
+	OmitChecksums bool
 	// Outputs names the files that the caller means to write. A pipeline that reads one of them is refused.
 	Outputs []string
 }
@@ -88,6 +91,7 @@ func newPipeline(root *document.Node, path string, overrides []string, err error
 // Validate checks the pipeline with its plugins, and says how it would be valued. Faults of the input are
 // returned as an [*InputError].
 func (p *Pipeline) Validate(ctx context.Context, options Options) ([]Plan, error) {
+	options.OmitChecksums = true
 	s, err := p.open(ctx, options)
 	if err != nil {
 		return nil, public(err)
@@ -98,6 +102,7 @@ func (p *Pipeline) Validate(ctx context.Context, options Options) ([]Plan, error
 // Run values the pipeline. If it fails after it has begun, or ctx ends, it returns the error together with the
 // results so far, marked as partial.
 func (p *Pipeline) Run(ctx context.Context, options Options) (*result.Report, error) {
+	options.OmitChecksums = options.OmitChecksums && options.Checkpoint == ""
 	book, err := p.compute(ctx, options, ledger.Whole)
 	if book == nil && ctx.Err() != nil {
 		return &result.Report{Version: result.Version, Partial: true, Results: []result.Result{}}, ctx.Err()

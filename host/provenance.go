@@ -15,6 +15,7 @@ import (
 	"github.com/wentzel-mc/wentzel/internal/atomicfile"
 	"github.com/wentzel-mc/wentzel/internal/kernel"
 	"github.com/wentzel-mc/wentzel/internal/ledger"
+	"github.com/wentzel-mc/wentzel/internal/remote"
 )
 
 // version is set by the linker in release builds.
@@ -63,13 +64,20 @@ func (s *session) provenance() (p result.Provenance, err error) {
 	}
 	plugins, _ := s.plugins.Used()
 	for _, name := range slices.Sorted(maps.Keys(plugins)) {
-		sum, err := plugins[name].SHA256()
+		sum, err := s.checksum(plugins[name])
 		if err != nil {
 			return p, err
 		}
 		p.Plugins = append(p.Plugins, result.Artifact{Name: name, SHA256: sum})
 	}
 	return p, nil
+}
+
+func (s *session) checksum(plugin *remote.Plugin) (string, error) {
+	if s.options.OmitChecksums {
+		return "", nil
+	}
+	return plugin.SHA256()
 }
 
 // hashFiles records the data files as soon as they have been read, and refuses any that is also an output.

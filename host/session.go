@@ -87,7 +87,7 @@ func (s *session) plan(ctx context.Context) error {
 	used, _ := s.plugins.Used()
 	for _, plugin := range used {
 		// Reading a large executable takes as long as a short run, so it goes on meanwhile.
-		s.hashing.Go(func() { _, _ = plugin.SHA256() })
+		s.hashing.Go(func() { _, _ = s.checksum(plugin) })
 	}
 	for _, scenario := range s.spec.Scenarios {
 		for method := range scenario.Methods {

@@ -21,6 +21,7 @@ func (p *Pipeline) RunShard(ctx context.Context, options Options, shard Shard, o
 	if err := p.checkShardable(shard); err != nil {
 		return public(err)
 	}
+	options.OmitChecksums = false
 	part, err := p.compute(ctx, options, ledger.Share(shard))
 	if err != nil {
 		return public(err)
@@ -34,6 +35,7 @@ func (p *Pipeline) MissingShards(ctx context.Context, options Options, paths []s
 	if err := p.checkShardable(Shard{Count: len(paths)}); err != nil {
 		return nil, public(err)
 	}
+	options.OmitChecksums = false
 	s, err := p.open(ctx, options)
 	if err != nil {
 		return nil, public(err)

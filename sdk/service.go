@@ -140,7 +140,7 @@ func (s *service) serveDirect(connection net.Conn) {
 
 // serve answers the calls of one stream, one after the other.
 func (s *service) serve(ctx context.Context, stream wire.Stream) error {
-	for {
+	for settled := false; ; settled = true {
 		envelope, err := stream.Recv()
 		if errors.Is(err, io.EOF) {
 			return nil
@@ -150,6 +150,9 @@ func (s *service) serve(ctx context.Context, stream wire.Stream) error {
 		}
 		if envelope.GetCall() == nil {
 			return errors.New("a call was expected")
+		}
+		if processor := envelope.GetCall().Processor; processor > 0 && !settled {
+			defer wire.StayOn(int(processor - 1))()
 		}
 		if err := stream.Send(s.answer(ctx, stream, envelope.GetCall()).Envelope()); err != nil {
 			return err

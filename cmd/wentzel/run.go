@@ -65,6 +65,7 @@ func (r *runCommand) run(cmd *cobra.Command, path string) error {
 		defer status.clear()
 		return r.runShard(cmd, pipeline, options)
 	}
+	options.OmitChecksums = !r.json && r.out == "" && r.report == "" // The table and the CSV show no provenance.
 	report, err := pipeline.Run(cmd.Context(), options)
 	status.clear()
 	switch {

@@ -120,8 +120,10 @@ func inOrder[T any](ctx context.Context, workspaces []*workspace, first, end int
 			}
 		}
 	})
-	for _, w := range workspaces {
+	for worker, w := range workspaces {
 		running.Go(func() {
+			ctx, release := remote.Settle(ctx, worker, len(workspaces))
+			defer release()
 			kept, scratch := w.kept.Mark(), w.scratch.Mark()
 			for next := range work {
 				value, err := compute(ctx, w, next.index)

@@ -26,6 +26,8 @@ var errIgnoredCancel = &death{reason: errors.New("it was killed for ignoring a c
 type line struct {
 	stream  wire.Stream
 	scratch wire.Window
+	// processor is that of all the line's calls.
+	processor uint32
 	// call is the id of the call in progress, or zero.
 	call atomic.Uint64
 	// relaying says that the plugin is waiting for the model, which has a timeout of its own.
@@ -37,6 +39,7 @@ type line struct {
 // exchange makes a call, and relays the plugin's own calls to model, which may be nil. An error of the
 // connection is a *death.
 func (p *process) exchange(ctx context.Context, call *wire.Call, model *relay) (*wire.Reply, error) {
+	call.Processor, _ = ctx.Value(processorKey{}).(uint32)
 	l := p.takeLine(call)
 	defer p.returnLine(l)
 	if model != nil && p.window.Numbers != nil {
@@ -131,11 +134,14 @@ func (p *process) interrupt(l *line, id uint64) {
 func (p *process) takeLine(call *wire.Call) *line {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	if len(p.idle) == 0 {
-		p.idle = append(p.idle, &line{})
+	l := &line{processor: call.Processor}
+	for i, idle := range slices.Backward(p.idle) {
+		if idle.processor == call.Processor {
+			l, p.idle = idle, slices.Delete(p.idle, i, i+1)
+			break
+		}
 	}
-	l := p.idle[len(p.idle)-1]
-	p.idle, p.busy = p.idle[:len(p.idle)-1], append(p.busy, l)
+	p.busy = append(p.busy, l)
 	call.Id, call.Release, p.released = p.pool.lastID.Add(1), p.released, nil
 	l.call.Store(call.Id)
 	l.age = 0

@@ -481,6 +481,8 @@ type Call struct {
 	Release []uint64 `protobuf:"varint,3,rep,packed,name=release,proto3" json:"release,omitempty"`
 	// One column of shared memory in which the plugin may place the blocks of its calls for the model.
 	Scratch *Block `protobuf:"bytes,4,opt,name=scratch,proto3" json:"scratch,omitempty"`
+	// If not zero, one more than the processor that the caller leaves free while it waits. A hint.
+	Processor uint32 `protobuf:"varint,19,opt,name=processor,proto3" json:"processor,omitempty"`
 	// Types that are valid to be assigned to Method:
 	//
 	//	*Call_Prepare
@@ -558,6 +560,13 @@ func (x *Call) GetScratch() *Block {
 		return x.Scratch
 	}
 	return nil
+}
+
+func (x *Call) GetProcessor() uint32 {
+	if x != nil {
+		return x.Processor
+	}
+	return 0
 }
 
 func (x *Call) GetMethod() isCall_Method {
@@ -2011,12 +2020,13 @@ const file_wentzel_proto_rawDesc = "" +
 	"\x06INLINE\x10\x00\x12\t\n" +
 	"\x05REPLY\x10\x01\x12\n" +
 	"\n" +
-	"\x06SHARED\x10\x02\"\x84\a\n" +
+	"\x06SHARED\x10\x02\"\xa2\a\n" +
 	"\x04Call\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x04R\x02id\x12\x1a\n" +
 	"\binstance\x18\x02 \x01(\x04R\binstance\x12\x18\n" +
 	"\arelease\x18\x03 \x03(\x04R\arelease\x12+\n" +
-	"\ascratch\x18\x04 \x01(\v2\x11.wentzel.v1.BlockR\ascratch\x12/\n" +
+	"\ascratch\x18\x04 \x01(\v2\x11.wentzel.v1.BlockR\ascratch\x12\x1c\n" +
+	"\tprocessor\x18\x13 \x01(\rR\tprocessor\x12/\n" +
 	"\aprepare\x18\x05 \x01(\v2\x13.wentzel.v1.PrepareH\x00R\aprepare\x12)\n" +
 	"\x05watch\x18\x06 \x01(\v2\x11.wentzel.v1.WatchH\x00R\x05watch\x12-\n" +
 	"\x05drift\x18\a \x01(\v2\x15.wentzel.v1.StateCallH\x00R\x05drift\x125\n" +
