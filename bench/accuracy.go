@@ -28,7 +28,7 @@ func (b *bench) methods() {
 	} {
 		var runs []measurement
 		for count := 1 << 12; count <= 1<<22; count *= 4 {
-			runs = append(runs, b.best(caseStudy(false, c.method, paths(count), "simulation.control_variates=false")...))
+			runs = append(runs, b.once("headline.yaml", caseStudy(false, c.method, paths(count), "simulation.control_variates=false")...))
 		}
 		longest := runs[len(runs)-1]
 		price := longest.Results[0].Price
@@ -53,21 +53,19 @@ func (b *bench) greeks() {
 		greek    string
 	}{
 		{"All 19 Deltas of a digital swaption", caseStudy(false, digital), "greek: delta"},
-		{"Its Delta to the last rate alone", caseStudy(false, digital), `greek: delta, wrt: "forwards[18]"`},
 		{"Its Delta to a parallel shift", caseStudy(false, digital), "greek: delta, wrt: forwards"},
 		{"All 19 diagonal Gammas of the Bermudan", caseStudy(true), "greek: gamma"},
-		{"Its Gamma to the last rate alone", caseStudy(true), `greek: gamma, wrt: "forwards[18]"`},
 		{"Its Gamma to a parallel shift", caseStudy(true), "greek: gamma, wrt: forwards"},
 	} {
 		measure := func(count int, options string, more ...string) measurement {
 			return b.once("headline.yaml", slices.Concat(c.settings, []string{paths(count), "greeks=[{" + c.greek + options + "}]"}, more)...)
 		}
-		truth := measure(8*count, "", "simulation.seed=2").Results[0].Greeks
+		truth := measure(4*count, "", "simulation.seed=2").Results[0].Greeks
 		header(c.title, "Error", "CPU time, s", "Time to the default's error")
 		ours := measure(count, "")
 		ourError := relativeError(ours.Results[0].Greeks, truth)
 		row("%s | %.2f%% | %.2f | 1", ours.Results[0].Greeks[0].Estimator, 100*ourError, ours.cpu)
-		for _, bump := range []float64{10, 30, 100, 200, 300} {
+		for _, bump := range []float64{10, 30, 100, 300} {
 			bumped := measure(count/4, fmt.Sprintf(", estimator: bump, bump: %gbp", bump), "methods=[{sampler: logeuler}]")
 			bumpError := relativeError(bumped.Results[0].Greeks, truth)
 			// Scaling by the square of the error flatters the bumps, whose bias does not fall with more paths.

@@ -144,9 +144,12 @@ func paths(count int) string { return fmt.Sprint("simulation.paths=", count) }
 
 // costOfAPath returns CPU seconds, start-up and training aside: the difference of two runs.
 func (b *bench) costOfAPath(count int, settings []string) float64 {
-	few := b.best(append(slices.Clone(settings), paths(count/8))...)
-	many := b.best(append(slices.Clone(settings), paths(count+count/8))...)
-	return (many.cpu - few.cpu) / float64(count)
+	few, many := math.Inf(1), math.Inf(1)
+	for range 2 {
+		few = min(few, b.once("headline.yaml", append(slices.Clone(settings), paths(count/4))...).cpu)
+		many = min(many, b.once("headline.yaml", append(slices.Clone(settings), paths(count+count/4))...).cpu)
+	}
+	return (many - few) / float64(count)
 }
 
 func header(titles ...string) {

@@ -83,9 +83,12 @@ func (b *bench) perPath() {
 		steps      float64
 	}{
 		{"A log-Euler step, normals included", "euro 10 19 euler 0.1 mt 16384", caseStudy(false, plain, "model.measure=terminal", stepped("euler", 0.1)), 1 << 18, 100},
-		{"The Bermudan by predictor-corrector, date to date", "berm 10 19 pc 0 mt 131072 train=4096", caseStudy(true, plain, stepped("predictor-corrector", 10)), 1 << 20, 1},
-		{"The same against our default: 21 steps, Sobol, controls", "berm 10 19 pc 0 mt 131072 train=4096", caseStudy(true), 1 << 19, 1},
-		{"The European: one long step against WKB order 1", "euro 10 19 pc 0 mt 1048576", caseStudy(false, plain, orderOne), 1 << 22, 1},
+		{"The Bermudan from 1 year, both in half-year predictor-corrector steps", "berm 1 19 pc 0.5 mt 65536 train=4096",
+			caseStudy(true, plain, "model.first_reset=1", "model.measure=terminal", stepped("predictor-corrector", 0.5)), 1 << 21, 1},
+		{"The Bermudan from 10 years in the spot measure: QuantLib in 10 steps, Wentzel in 19", "berm 10 19 pc 0 mt 65536 train=4096 measure=spot",
+			caseStudy(true, plain, stepped("predictor-corrector", 10)), 1 << 21, 1},
+		{"The European: QuantLib's one long step, and WKB order 1", "euro 10 19 pc 0 mt 1048576", caseStudy(false, plain, orderOne), 1 << 23, 1},
+		{"The same with the paper's Taylor c₁", "euro 10 19 pc 0 mt 1048576", caseStudy(false, plain, orderOne, "methods[0].density.taylor=true"), 1 << 23, 1},
 	} {
 		peer, ours := b.quantlibPerPath(c.peer)/c.steps, b.costOfAPath(c.paths, c.ours)/c.steps
 		row("%s | %.0f | %.0f | %.1f", c.name, peer*1e9, ours*1e9, peer/ours)

@@ -85,7 +85,7 @@ func Plan(ctx context.Context, plugins *Plugins, scenario *pipeline.Scenario, me
 		}
 	}
 	j.tasks = append(j.tasks, j.lateTasks...)
-	j.blockSize = j.sim.blockSize(len(j.book.Readings) + j.rawColumns)
+	j.blockSize = j.sim.blockSize(len(j.book.Readings)+j.rawColumns, j.paths() > defaultPaths && scenario.Simulation.TargetStderr == nil)
 	return j, nil
 }
 
