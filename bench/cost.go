@@ -23,9 +23,9 @@ func (b *bench) adjoints() {
 	for _, rates := range []int{19, 40, 80} {
 		line := fmt.Sprint(rates)
 		for _, bermudan := range []bool{false, true} {
-			settings, count := caseStudy(false, orderOne), (1<<29)/rates/rates
+			settings, count := caseStudy(false, orderOne), (1<<30)/rates/rates
 			if bermudan {
-				settings, count = caseStudy(true, "methods=[{policy: {plugin: bermudan, training_paths: 4096}}]"), (1<<31)/rates/rates/rates*2
+				settings, count = caseStudy(true, "methods=[{policy: {plugin: bermudan, training_paths: 4096}}]", "products[0].exercise={every: 1, count: 10}"), (1<<28)/rates/rates
 			}
 			settings = append(settings, fmt.Sprint("model.rates=", rates))
 			price, all := b.costOfAPath(count, settings), b.costOfAPath(count, append(settings, "greeks=[delta]"))
@@ -40,7 +40,7 @@ func (b *bench) rates() {
 	header("Rates", "All factors, ns a path and step", "Over n²", "3 factors, ns", "Over 3n")
 	for _, rates := range []int{19, 48, 95, 190} {
 		settings := caseStudy(false, plain, stepped("euler", 10.0/steps), fmt.Sprint("model.rates=", rates))
-		n, count := float64(rates), (1<<22)/rates
+		n, count := float64(rates), (1<<24)/rates
 		full, reduced := 1e9*b.costOfAPath(count, settings)/steps, 1e9*b.costOfAPath(count, append(settings, "model.factors=3"))/steps
 		row("%d | %.0f | %.3f | %.0f | %.2f", rates, full, full/n/n, reduced, reduced/n/3)
 	}

@@ -144,10 +144,12 @@ func paths(count int) string { return fmt.Sprint("simulation.paths=", count) }
 
 // costOfAPath returns CPU seconds, start-up and training aside: the difference of two runs.
 func (b *bench) costOfAPath(count int, settings []string) float64 {
+	// Both runs are long enough to get blocks of the same size.
+	const base = 1<<18 + 1<<14
 	few, many := math.Inf(1), math.Inf(1)
-	for range 2 {
-		few = min(few, b.once("headline.yaml", append(slices.Clone(settings), paths(count/4))...).cpu)
-		many = min(many, b.once("headline.yaml", append(slices.Clone(settings), paths(count+count/4))...).cpu)
+	for range tries {
+		few = min(few, b.once("headline.yaml", append(slices.Clone(settings), paths(base))...).cpu)
+		many = min(many, b.once("headline.yaml", append(slices.Clone(settings), paths(base+count))...).cpu)
 	}
 	return (many - few) / float64(count)
 }

@@ -13,6 +13,8 @@ import (
 // workspace is one worker's memory. What is in kept lasts for a block, and what is in scratch for a task.
 type workspace struct {
 	kept, scratch *remote.Arena
+	// origin holds today's state on as many paths as a block can have.
+	origin sdk.Block
 }
 
 // block is a run of paths with all that has been computed on it.
@@ -46,7 +48,7 @@ func (r *runner) newBlock(w *workspace, source *draw.Source, stream uint64, inde
 	b := &block{workspace: w, first: index * size, gradients: map[gradientKey]*gradient{}, curvatures: map[*direction]scores{}}
 	b.count = min(size, paths-b.first)
 	b.paths = padded(b.count)
-	b.start, b.normals = constant(w.kept, r.origin.start, b.paths), r.draw(w.kept, source, stream, b)
+	b.start, b.normals = w.origin.PathRange(0, b.paths), r.draw(w.kept, source, stream, b)
 	return b
 }
 

@@ -39,6 +39,7 @@ func (j *Job) Run(ctx context.Context, share ledger.Share, keeper Bookkeeper) (e
 		w := &workspace{kept: j.plugins.Pool.NewArena(), scratch: j.plugins.Pool.NewArena()}
 		defer w.kept.Close()
 		defer w.scratch.Close()
+		w.origin = constant(w.kept, j.origin.start, max(min(j.blockSize, padded(max(j.paths(), fittingPaths))), outerBlockSize))
 		r.workspaces = append(r.workspaces, w)
 	}
 	for _, batch := range j.trainingBatches() {

@@ -142,10 +142,10 @@ func (s *simulator) source(ctx context.Context, sequence draw.Sequence) (*draw.S
 // blockSize returns a power of two of paths whose columns fill about 16 MB: few enough to stay in the
 // last-level cache, and enough to make the cost of a call small. A long run repays touching twice as much.
 func (s *simulator) blockSize(furtherColumns int, long bool) int {
-	const fewest, most = 2 * kernel.Lanes, 16384
-	numbers := 2 << 20
+	const fewest = 2 * kernel.Lanes
+	numbers, most := 2<<20, 16384
 	if long {
-		numbers *= 2
+		numbers, most = 2*numbers, 2*most
 	}
 	columns := 1 + furtherColumns
 	for _, l := range s.legs {
