@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -16,11 +17,22 @@ type line struct {
 	points plotter.XYs
 }
 
+// logTicks labels the powers of ten, and on a short axis every tick.
+func logTicks(low, high float64) []plot.Tick {
+	ticks := plot.LogTicks{Prec: 3}.Ticks(low, high)
+	for i, tick := range ticks {
+		if high < 100*low {
+			ticks[i].Label = fmt.Sprintf("%.3g", tick.Value)
+		}
+	}
+	return ticks
+}
+
 func drawLogLog(file, x, y string, lines []line) {
 	p := plot.New()
 	p.X.Label.Text, p.Y.Label.Text = x, y
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
-		axis.Scale, axis.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: -1}
+		axis.Scale, axis.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
 	}
 	p.Add(plotter.NewGrid())
 	var named []any
