@@ -30,7 +30,7 @@ class Block(_message.Message):
     def __init__(self, columns: _Optional[int] = ..., paths: _Optional[int] = ..., place: _Optional[_Union[Block.Place, str]] = ..., data: _Optional[bytes] = ..., slot: _Optional[int] = ..., offset: _Optional[int] = ..., stride: _Optional[int] = ...) -> None: ...
 
 class Call(_message.Message):
-    __slots__ = ["decide", "diffusion", "drift", "from_working", "id", "instance", "log_density", "log_density_gradient", "observe", "observe_adjoint", "prepare", "release", "sample", "sample_adjoint", "scratch", "to_working", "train", "watch"]
+    __slots__ = ["decide", "diffusion", "drift", "from_working", "id", "instance", "log_density", "log_density_gradient", "observe", "observe_adjoint", "prepare", "processor", "release", "sample", "sample_adjoint", "scratch", "to_working", "train", "watch"]
     DECIDE_FIELD_NUMBER: _ClassVar[int]
     DIFFUSION_FIELD_NUMBER: _ClassVar[int]
     DRIFT_FIELD_NUMBER: _ClassVar[int]
@@ -42,6 +42,7 @@ class Call(_message.Message):
     OBSERVE_ADJOINT_FIELD_NUMBER: _ClassVar[int]
     OBSERVE_FIELD_NUMBER: _ClassVar[int]
     PREPARE_FIELD_NUMBER: _ClassVar[int]
+    PROCESSOR_FIELD_NUMBER: _ClassVar[int]
     RELEASE_FIELD_NUMBER: _ClassVar[int]
     SAMPLE_ADJOINT_FIELD_NUMBER: _ClassVar[int]
     SAMPLE_FIELD_NUMBER: _ClassVar[int]
@@ -60,6 +61,7 @@ class Call(_message.Message):
     observe: Observe
     observe_adjoint: Observe
     prepare: Prepare
+    processor: int
     release: _containers.RepeatedScalarFieldContainer[int]
     sample: Sample
     sample_adjoint: SampleAdjoint
@@ -67,7 +69,7 @@ class Call(_message.Message):
     to_working: StateCall
     train: Train
     watch: Watch
-    def __init__(self, id: _Optional[int] = ..., instance: _Optional[int] = ..., release: _Optional[_Iterable[int]] = ..., scratch: _Optional[_Union[Block, _Mapping]] = ..., prepare: _Optional[_Union[Prepare, _Mapping]] = ..., watch: _Optional[_Union[Watch, _Mapping]] = ..., drift: _Optional[_Union[StateCall, _Mapping]] = ..., diffusion: _Optional[_Union[StateCall, _Mapping]] = ..., to_working: _Optional[_Union[StateCall, _Mapping]] = ..., from_working: _Optional[_Union[StateCall, _Mapping]] = ..., observe: _Optional[_Union[Observe, _Mapping]] = ..., observe_adjoint: _Optional[_Union[Observe, _Mapping]] = ..., sample: _Optional[_Union[Sample, _Mapping]] = ..., sample_adjoint: _Optional[_Union[SampleAdjoint, _Mapping]] = ..., log_density: _Optional[_Union[LogDensity, _Mapping]] = ..., log_density_gradient: _Optional[_Union[LogDensityGradient, _Mapping]] = ..., train: _Optional[_Union[Train, _Mapping]] = ..., decide: _Optional[_Union[Decide, _Mapping]] = ...) -> None: ...
+    def __init__(self, id: _Optional[int] = ..., instance: _Optional[int] = ..., release: _Optional[_Iterable[int]] = ..., scratch: _Optional[_Union[Block, _Mapping]] = ..., processor: _Optional[int] = ..., prepare: _Optional[_Union[Prepare, _Mapping]] = ..., watch: _Optional[_Union[Watch, _Mapping]] = ..., drift: _Optional[_Union[StateCall, _Mapping]] = ..., diffusion: _Optional[_Union[StateCall, _Mapping]] = ..., to_working: _Optional[_Union[StateCall, _Mapping]] = ..., from_working: _Optional[_Union[StateCall, _Mapping]] = ..., observe: _Optional[_Union[Observe, _Mapping]] = ..., observe_adjoint: _Optional[_Union[Observe, _Mapping]] = ..., sample: _Optional[_Union[Sample, _Mapping]] = ..., sample_adjoint: _Optional[_Union[SampleAdjoint, _Mapping]] = ..., log_density: _Optional[_Union[LogDensity, _Mapping]] = ..., log_density_gradient: _Optional[_Union[LogDensityGradient, _Mapping]] = ..., train: _Optional[_Union[Train, _Mapping]] = ..., decide: _Optional[_Union[Decide, _Mapping]] = ...) -> None: ...
 
 class CancelReply(_message.Message):
     __slots__ = []
