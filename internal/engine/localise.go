@@ -39,7 +39,7 @@ func (j *Job) localise(ctx context.Context, p *position) error {
 	if p.Smoothness != graph.Jumping || p.Callable() || observableJumps || len(margins) == 0 || j.sim.withoutAdjoint(1) != "" {
 		return nil
 	}
-	widths, err := j.deviations(ctx, margins)
+	widths, err := j.standardDeviations(ctx, margins)
 	if err != nil {
 		return err
 	}
@@ -56,8 +56,8 @@ func (j *Job) localise(ctx context.Context, p *position) error {
 	return nil
 }
 
-// deviations returns the standard deviations of some expressions on a few paths.
-func (j *Job) deviations(ctx context.Context, nodes []graph.Node) ([]float64, error) {
+// standardDeviations returns those of some expressions on a few paths.
+func (j *Job) standardDeviations(ctx context.Context, nodes []graph.Node) ([]float64, error) {
 	const paths = 256
 	source, err := j.sim.source(ctx, draw.Pseudo)
 	if err != nil {
@@ -65,12 +65,9 @@ func (j *Job) deviations(ctx context.Context, nodes []graph.Node) ([]float64, er
 	}
 	arena := j.plugins.Pool.NewArena()
 	defer arena.Close()
-	t, err := j.sim.simulate(ctx, arena, constant(arena, j.origin.start, paths), j.draw(arena, source, pilotStream, &block{paths: paths}))
+	normals := j.draw(arena, source, pilotStream, &block{paths: paths})
+	readings, err := j.simulateAndRead(ctx, arena, j.sim, constant(arena, j.origin.start, paths), normals, j.payoffs.given)
 	if err != nil {
-		return nil, err
-	}
-	readings := make([][]float64, len(j.book.Readings))
-	if err := j.payoffs.given.read(ctx, arena, t, readings); err != nil {
 		return nil, err
 	}
 	values := arena.Block(len(nodes), paths).Cols()

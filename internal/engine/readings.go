@@ -58,6 +58,16 @@ func (s *selection) read(ctx context.Context, arena *remote.Arena, t *trajectory
 	return observer.Observe(ctx, calls)
 }
 
+// simulateAndRead draws paths from some starting states, and returns the book's readings with the selection's filled in.
+func (j *Job) simulateAndRead(ctx context.Context, arena *remote.Arena, sim *simulator, start, normals sdk.Block, s *selection) ([][]float64, error) {
+	t, err := sim.simulate(ctx, arena, start, normals)
+	if err != nil {
+		return nil, err
+	}
+	readings := make([][]float64, len(j.book.Readings))
+	return readings, s.read(ctx, arena, t, readings)
+}
+
 // tryReadings lets the model refuse observables before a path is drawn.
 func (j *Job) tryReadings(ctx context.Context, readings []product.Reading) error {
 	byTime := map[float64][]sdk.Observable{}

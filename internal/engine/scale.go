@@ -103,12 +103,8 @@ func (j *Job) trialPayoffs(ctx context.Context, arena *remote.Arena, at *point, 
 		normals = sdk.NewBlock(len(at.normals.shared), b.paths)
 		at.normals.share(normals, b.normals)
 	}
-	t, err := at.sim.simulate(ctx, arena, constant(arena, at.start, b.paths), normals)
+	readings, err := j.simulateAndRead(ctx, arena, at.sim, constant(arena, at.start, b.paths), normals, j.payoffs.given)
 	if err != nil {
-		return nil, err
-	}
-	readings := make([][]float64, len(j.book.Readings))
-	if err := j.payoffs.given.read(ctx, arena, t, readings); err != nil {
 		return nil, err
 	}
 	payoffs := arena.Block(len(j.positions), b.paths).Cols()

@@ -69,12 +69,8 @@ func (r *runner) train(ctx context.Context, batch []*trainee) error {
 	}
 	selected := r.selectFor(needed, 0)
 	err := r.eachBlock(ctx, trainingStream, paths, preparingBlockSize, func(ctx context.Context, b *block) error {
-		t, err := r.sim.simulate(ctx, b.kept, b.start, b.normals)
+		readings, err := r.simulateAndRead(ctx, b.kept, r.sim, b.start, b.normals, selected)
 		if err != nil {
-			return err
-		}
-		readings := make([][]float64, len(r.book.Readings))
-		if err := selected.read(ctx, b.kept, t, readings); err != nil {
 			return err
 		}
 		for _, t := range batch {
